@@ -10,6 +10,7 @@ var only = List("--only", "Rows to run, separated by commas.");
 var engines = List("--engines", $"Engines to run, separated by commas: {string.Join(", ", Settings.EngineNames)}.");
 var trials = Shared("--trials", "The most timed runs of a cell.", 5);
 var budget = Shared("--budget", "Seconds after which a cell starts no further run.", 1.5);
+var rounds = Shared("--rounds", "Turns that each engine takes at a graph's cell; its least median counts.", 1);
 var threads = Shared("--threads", "Threads for every engine.", Environment.ProcessorCount);
 var gap = Shared<string?>("--gap", "The folder of the GAP benchmark suite's built programs.", null);
 var lagraph = Shared<string?>("--lagraph", "LAGraph's build folder, which holds liblagraph.so.", null);
@@ -17,7 +18,7 @@ var device = Shared("--device", "Where Fusion's kernels run. With no command: fu
     .AcceptOnlyFromAmong("host", "auto", "cuda", "opencl", "ilgpu-cpu");
 var root = new RootCommand("Times Fusion beside its peers. Tables go to standard output, progress to standard error.")
 {
-    only, engines, trials, budget, threads, gap, lagraph, device,
+    only, engines, trials, budget, rounds, threads, gap, lagraph, device,
 };
 
 var files = new Argument<string[]>("FILE") { Description = "Graph files.", Arity = ArgumentArity.OneOrMore };
@@ -69,6 +70,7 @@ void Add(Command command, Action<ParseResult, Settings> run, bool hidden = false
                 p.GetValue(only) ?? [], p.GetValue(engines) ?? [], Positive(p, trials), p.GetValue(budget), Positive(p, threads),
                 p.GetValue(gap), p.GetValue(lagraph))
             {
+                Rounds = Positive(p, rounds),
                 Device = Enum.Parse<Device>(p.GetValue(device)!.Replace("-", "", StringComparison.Ordinal), ignoreCase: true),
             };
             settings.Validate();

@@ -14,6 +14,7 @@ public class Graph : IDisposable
     private Vector<long>? inDegrees;
     private long selfLoops = -1;
     private long hub = -1;
+    private double edgeDegree = -1;
     private (double Min, double Max, double Mean)? weights;
 
     private protected Graph(AnyMatrix adjacency, bool directed, bool weighted)
@@ -54,6 +55,10 @@ public class Graph : IDisposable
 
     /// <summary>The first vertex of the greatest out-degree; cached.</summary>
     internal long Hub => hub >= 0 ? hub : hub = OutDegrees.ArgMax().FillMissing(0).Wait();
+
+    /// <summary>The mean out-degree of the vertex that a random edge leaves, which hubs raise far above the mean; cached.</summary>
+    internal double EdgeDegree => edgeDegree >= 0 ? edgeDegree : edgeDegree =
+        (OutDegrees.Cast<double>() * OutDegrees.Cast<double>()).Sum().Wait() / Math.Max(Adjacency.Count(), 1);
 
     /// <summary>The transposed adjacency matrix, which an undirected graph need not build.</summary>
     internal AnyMatrix Backward => IsDirected ? Adjacency.T : Adjacency;

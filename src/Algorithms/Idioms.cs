@@ -27,11 +27,12 @@ internal static class Idioms
 
     /// <summary>The offers that are below the value held, or for which none is held.</summary>
     public static VectorExpr<T> Below<T>(this VectorExpr<T> offers, VectorExpr<T> held)
-        where T : unmanaged => offers.Mask(!offers.EWiseMult(held, BinaryOp.GreaterOrEqual<T>()).Values);
+        where T : unmanaged => offers.Mask(!offers.EWiseMult(held, BinaryOp.Less<T>()).Apply(UnaryOp.Not<bool>()).Values);
 
     /// <summary>The edges (i, j) for which <c>test(key[i], key[j])</c> holds.</summary>
-    public static MatrixExpr<T> WhereEnds<T>(this MatrixExpr<T> edges, VectorExpr<long> key, BinaryOp<bool> test)
-        where T : unmanaged => edges.Mask(edges.BroadcastRows(key, BinaryOp.Second<long>()).BroadcastColumns(key, test).Values);
+    public static MatrixExpr<T> WhereEnds<T, TKey>(this MatrixExpr<T> edges, VectorExpr<TKey> key, BinaryOp<bool> test)
+        where T : unmanaged
+        where TKey : unmanaged => edges.Mask(edges.BroadcastRows(key, BinaryOp.Second<TKey>()).BroadcastColumns(key, test).Values);
 
     /// <summary>The matrix with one entry in row i, at column <c>columns[i]</c>.</summary>
     public static Matrix<T> OnePerRow<T>(long[] columns, long width, T value, Context context)
@@ -60,9 +61,7 @@ internal static class Idioms
     /// </summary>
     public static long[]? HubsFirstIfSkewed(this Graph graph)
     {
-        var degree = graph.OutDegrees.Cast<double>();
-        double ends = graph.Adjacency.Count();
-        if (ends == 0 || (degree * degree).Sum().Wait() / ends <= Math.Max(64, 4 * ends / graph.OutDegrees.Count()))
+        if (graph.EdgeDegree <= 64 || graph.EdgeDegree <= 4.0 * graph.Adjacency.Count() / graph.OutDegrees.Count())
         {
             return null;
         }

@@ -15,6 +15,22 @@ public sealed class ContainerTests() : InBothModes(false)
     }
 
     [Theory]
+    [InlineData(1, 200_001, 3)]
+    [InlineData(101, 1000, 3)]
+    [InlineData(101, 1000, 1)]
+    [InlineData(100_001, 2, 1)]
+    public void ThreadsThatListADenseMatrixMayPartItsRowsAnywhere(int rows, int columns, int every)
+    {
+        using var context = new Context(new() { Device = Device.Host, Threads = 7 });
+        long[] cells = [.. Enumerable.Range(0, rows * columns).Where(cell => cell % every == 0).Select(cell => (long)cell)];
+        using var a = Matrix.FromEntries<long>(
+            rows, columns, [.. cells.Select(cell => cell / columns)], [.. cells.Select(cell => cell % columns)], cells, context: context);
+        a.Reformat(every == 1 ? StorageFormat.Full : StorageFormat.Bitmap);
+        a.Reformat(StorageFormat.Sparse);
+        Assert.True(cells.Select(cell => (cell / columns, cell % columns, cell)).SequenceEqual(a.Entries()));
+    }
+
+    [Theory]
     [InlineData(StorageFormat.Hypersparse, false)]
     [InlineData(StorageFormat.Sparse, true)]
     [InlineData(StorageFormat.Bitmap, false)]

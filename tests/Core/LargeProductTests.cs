@@ -28,6 +28,43 @@ public sealed class LargeProductTests
         Assert.Contains(profile.Launches, launch => launch.Variant.Contains(traversal));
     }
 
+    /// <summary>The wide vector is too large for the caches, so its values are fetched ahead.</summary>
+    [Theory]
+    [InlineData(40_000, false)]
+    [InlineData(800_000, true)]
+    public void SlicesWithRankedColumnsAgreeWithLoops(int order, bool symmetric)
+    {
+        using var context = new Context(new() { Device = Device.Host, Direction = Direction.Pull, Threads = 3 });
+        using var profile = context.Profile();
+
+        // Each vertex of the upper half is joined to 17 different ones among the first 1,700.
+        int[] upper = [.. Enumerable.Range(0, order / 2 * 17).Select(k => (order / 2) + (k / 17))];
+        int[] hubs = [.. upper.Select((_, k) => (k % 17 * 100) + _random.Next(100))];
+        long[] weights = [.. upper.Select(_ => _random.Next(9))], x = [.. Enumerable.Range(0, order).Select(_ => _random.Next(99))];
+        long[] totals = new long[order], first = [.. Enumerable.Repeat(long.MaxValue, order)];
+        for (var k = 0; k < upper.Length; k++)
+        {
+            foreach (var (i, j) in symmetric ? [(upper[k], hubs[k]), (hubs[k], upper[k])] : new[] { (upper[k], hubs[k]) })
+            {
+                (totals[i], first[i]) = (totals[i] + (weights[k] * x[j]), Math.Min(first[i], j));
+            }
+        }
+
+        using var a = symmetric
+            ? Matrix.FromSymmetricEntries<long>(order, upper, hubs, weights, context: context)
+            : Matrix.FromEntries<long>(order, order, upper, hubs, weights, context: context);
+        using var u = Vector.FromDense<long>(x, context);
+        IEnumerable<(long, long)> Expected(long[] values) =>
+            Enumerable.Range(0, order).Where(i => first[i] != long.MaxValue).Select(i => ((long)i, values[i]));
+        for (var round = 0; round < 2; round++)
+        {
+            Assert.True(Expected(totals).SequenceEqual(a.MxV(u, Semiring.PlusTimes<long>()).Wait().Entries()));
+            Assert.True(Expected(first).SequenceEqual(a.MxV(u, Semiring.MinIndex<long>()).Wait().Entries()));
+        }
+
+        Assert.Equal(3, profile.Launches.Count(launch => launch.Variant.Contains("columns ranked")));
+    }
+
     [Theory]
     [InlineData(Direction.Push, "Gustavson")]
     [InlineData(Direction.Pull, "dot")]

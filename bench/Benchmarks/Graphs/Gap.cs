@@ -10,15 +10,16 @@ internal sealed class Gap(Settings settings, Scratch scratch)
 
     private const string TrialTime = @"^Trial Time:\s+(\S+)";
 
-    /// <summary>The largest resident memory among the timed runs, which read the graph in binary.</summary>
+    /// <summary>A first trial pays for touching fresh memory, which the other engines' warm runs do not.</summary>
+    private const int TrialsInProcess = 3;
+
+    /// <summary>The largest resident memory among the first runs, which read the graph in binary.</summary>
     public long? PeakBytes { get; private set; }
 
-    /// <param name="question">What to solve.</param>
-    /// <param name="drawn">Whether the sources are the ones GAP draws; otherwise there is just one.</param>
-    public double? Measure(Question question, bool drawn = true)
+    public double? Measure(Question question)
     {
-        string[] sources = drawn ? ["-n", $"{question.Sources.Length}"] : ["-n", "1", "-r", $"{question.Sources[0]}"];
-        if (drawn && (question.Problem.HasSource() || question.Problem == Problem.Betweenness) &&
+        // Only betweenness cannot be told its sources.
+        if (question.Problem == Problem.Betweenness &&
             Run("bfs", "-f", scratch.Serialized(question.Input, weighted: false), "-n", "1", "-l")
                 .Numbers(@"^Source:\s+(\d+)")[0] != question.Sources[0])
         {
@@ -28,25 +29,25 @@ internal sealed class Gap(Settings settings, Scratch scratch)
         switch (question.Problem)
         {
             case Problem.Bfs:
-                return Time(question, "bfs", sources);
+                return Time(question, "bfs");
             case Problem.Sssp:
                 var file = scratch.Serialized(question.Input, weighted: true);
                 var delta = scratch.Delta(
-                    question.Input, "gap", d => Run("sssp", "-f", file, "-n", "1", "-d", $"{d}").Numbers(TrialTime)[0]);
+                    question.Input, "gap", d => Warm("sssp", ["-f", file, "-r", $"{question.Sources[0]}", "-d", $"{d}"]));
                 Console.Error.Write($" [delta {delta}]");
-                return Time(question, "sssp", [.. sources, "-d", $"{delta}"]);
+                return Time(question, "sssp", "-d", $"{delta}");
             case Problem.PageRank:
                 // pr is Gauss-Seidel; pr_spmv is the Jacobi iteration that the other engines run. The faster one counts.
-                string[] rule = ["-n", "1", "-t", $"{Rules.Tolerance}", "-i", $"{Rules.MaxIterations}"];
+                string[] rule = ["-t", $"{Rules.Tolerance}", "-i", $"{Rules.MaxIterations}"];
                 var (seidel, jacobi) = (Time(question, "pr", rule), Time(question, "pr_spmv", rule));
                 Console.Error.Write($" [pr {Cell.Digits(seidel * 1000)}, pr_spmv {Cell.Digits(jacobi * 1000)}]");
                 return Math.Min(seidel, jacobi);
             case Problem.Triangles:
-                return Time(question, "tc", ["-n", "1"]);
+                return Time(question, "tc");
             case Problem.Components:
-                return Time(question, "cc", ["-n", "1"]);
+                return Time(question, "cc");
             case Problem.Betweenness:
-                return Time(question, "bc", ["-n", "1", "-i", $"{question.Sources.Length}"]);
+                return Time(question, "bc", "-i", $"{question.Sources.Length}");
             default:
                 return null;
         }
@@ -55,26 +56,36 @@ internal sealed class Gap(Settings settings, Scratch scratch)
     private ChildProcess Run(string program, params string[] arguments) =>
         ChildProcess.Run(settings, Path.Combine(settings.Gap!, program), arguments);
 
-    private double Time(Question question, string program, string[] arguments)
+    private double Warm(string program, string[] arguments) =>
+        ChildProcess.Run(settings, retaining: true, Path.Combine(settings.Gap!, program), [.. arguments, "-n", $"{TrialsInProcess}"])
+            .Numbers(TrialTime).Skip(1).Average();
+
+    private double Time(Question question, string program, params string[] arguments)
     {
         var file = scratch.Serialized(question.Input, question.Problem == Problem.Sssp);
-        return Timing.Median(settings, native: true, check =>
+        return Timing.Median(settings, native: true, check => question.Answers.Select((agreement, number) =>
         {
-            var run = Run(program, ["-f", file, .. arguments, .. check ? ["-a"] : Array.Empty<string>()]);
-            if (check && question.Answers[^1].Answer is { } answer)
+            string[] source = question.Problem.HasSource() ? ["-r", $"{question.Sources[number]}"] : [];
+            if (!check)
             {
-                Check(question, run, answer);
+                return Warm(program, ["-f", file, .. arguments, .. source]);
+            }
+
+            var run = Run(program, ["-f", file, .. arguments, .. source, "-n", "1", "-a"]);
+            if (agreement.Answer is { } answer)
+            {
+                Check(question, agreement, run, answer);
             }
 
             PeakBytes = new[] { PeakBytes, run.PeakBytes }.Max();
-            return run.Numbers(TrialTime).Average();
-        });
+            return run.Numbers(TrialTime)[0];
+        }).Average());
     }
 
-    private static void Check(Question question, ChildProcess run, double[] answer)
+    private static void Check(Question question, Agreement agreement, ChildProcess run, double[] answer)
     {
         void Same(string what, string pattern, double expected) =>
-            question.Answers[^1].Check("GAP", what, run.Numbers(pattern)[0], expected, 0);
+            agreement.Check("GAP", what, run.Numbers(pattern)[0], expected, 0);
 
         switch (question.Problem)
         {
@@ -93,7 +104,7 @@ internal sealed class Gap(Settings settings, Scratch scratch)
                 var kept = (1 - Rules.Damping) / (1 - Rules.Damping + (Rules.Damping * stranded));
                 foreach (var (vertex, score) in TopScores(run))
                 {
-                    question.Answers[0].Check("GAP", $"the rank of {vertex}", score / kept, answer[vertex], 0.05);
+                    agreement.Check("GAP", $"the rank of {vertex}", score / kept, answer[vertex], 0.05);
                 }
 
                 break;
@@ -103,7 +114,7 @@ internal sealed class Gap(Settings settings, Scratch scratch)
                 foreach (var (vertex, score) in others.Skip(1))
                 {
                     var expected = answer[vertex] / answer[others[0].Vertex];
-                    question.Answers[0].Check("GAP", $"the relative score of {vertex}", score / others[0].Score, expected, 0.01);
+                    agreement.Check("GAP", $"the relative score of {vertex}", score / others[0].Score, expected, 0.01);
                 }
 
                 break;

@@ -10,6 +10,8 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
     {
         public (long? Graph, long? Peak, long? Gap) Bytes { get; init; }
 
+        public double? Serial { get; init; }
+
         public double? FasterPeer => new[] { LAGraph, Gap }.Min();
     }
 
@@ -23,7 +25,7 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
             {
                 var graph = problem.IgnoresDirection() ? input.Undirected() : input;
                 var starts = graph.Sources(problem.HasSource() ? sources : Rules.BetweennessSources);
-                cells.Add((problem, Measure(new(problem, graph, starts), drawn: true)));
+                cells.Add((problem, Measure(new(problem, graph, starts), firstRun: true)));
             }
         }
 
@@ -55,7 +57,7 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
 
     public void RunPath(int length)
     {
-        var row = Measure(new(Problem.Bfs, Input.Line(Math.Max(length, 2)), [0]), drawn: false);
+        var row = Measure(new(Problem.Bfs, Input.Line(Math.Max(length, 2)), [0]), firstRun: false);
         var table = new Table("Engine", "ms", "µs a level", "÷ fused");
         (string Name, double? Seconds)[] engines =
         [
@@ -71,36 +73,50 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
         table.Print($"BFS along a path of {length:N0} vertices, {settings.Threads} threads.");
     }
 
-    private Row Measure(Question question, bool drawn)
+    private Row Measure(Question question, bool firstRun)
     {
         var name = $"{question.Problem.Title()}, {question.Input.Name}";
         Console.Error.Write($"{name}:");
         double? first = null;
         long? graphBytes = null, extraBytes = null;
-        var fused = settings.Measure("fused", () =>
+        double? fused = null, serial = null, blocking = null, suiteSparse = null, lagraph = null, gap = null;
+        var programs = new Gap(settings, scratch);
+        double? Fused()
         {
             var warm = Time(new FusionEngine(question, settings.Options()));
-            if (drawn)
+            if (firstRun)
             {
                 using var fresh = new FusionEngine(question, settings.Options());
-                (graphBytes, extraBytes) = (fresh.GraphBytes, Memory.Extra(() => first = fresh.Once()));
-                Console.Error.Write($" [first {Cell.Milliseconds(first).Text}]");
+                double once = 0;
+                (graphBytes, extraBytes) = (fresh.GraphBytes, Memory.Extra(() => once = fresh.Once()));
+                Console.Error.Write($" [first {Cell.Milliseconds(once).Text}]");
+                first = Math.Min(first ?? once, once);
             }
 
             return warm;
-        });
-        var blocking = settings.Measure("blocking", () => Time(new FusionEngine(question, settings.Options(blocking: true))));
-        var suiteSparse = settings.Measure("suitesparse", () => SuiteSparseEngine.Solves(question.Problem)
-            ? Time(Tuned(new SuiteSparseEngine(question, settings.Threads), "suitesparse", question))
-            : null);
-        var lagraph = settings.Measure("lagraph", () => LAGraphEngine.Solves(question.Problem)
-            ? Time(Tuned(new LAGraphEngine(question, LAGraphLibrary.Load(settings)), "lagraph", question))
-            : null);
-        var programs = new Gap(settings, scratch);
-        var gap = settings.Measure("gap", () => programs.Measure(question, drawn));
-        Console.Error.WriteLine();
+        }
+
+        // A long run has already averaged the noise out.
+        void Turn(ref double? least, string engine, Func<double?> seconds) =>
+            least = least >= Timing.LongRunSeconds ? least : new[] { least, settings.Measure(engine, seconds) }.Min();
+        for (var round = 0; round < settings.Rounds; round++)
+        {
+            Turn(ref fused, "fused", Fused);
+            Turn(ref serial, "serial", () => Time(new FusionEngine(question, settings.Options() with { Threads = 1 })));
+            Turn(ref blocking, "blocking", () => Time(new FusionEngine(question, settings.Options(blocking: true))));
+            Turn(ref suiteSparse, "suitesparse", () => SuiteSparseEngine.Solves(question.Problem)
+                ? Time(Tuned(new SuiteSparseEngine(question, settings.Threads), "suitesparse", question))
+                : null);
+            Turn(ref lagraph, "lagraph", () => LAGraphEngine.Solves(question.Problem)
+                ? Time(Tuned(new LAGraphEngine(question, LAGraphLibrary.Load(settings)), "lagraph", question))
+                : null);
+            Turn(ref gap, "gap", () => programs.Measure(question));
+            Console.Error.WriteLine();
+        }
+
         return new(name, fused, first, blocking, suiteSparse, lagraph, gap)
         {
+            Serial = serial,
             Bytes = (graphBytes, graphBytes + extraBytes, programs.PeakBytes),
         };
     }
@@ -130,12 +146,12 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
 
     private void Print(List<Row> rows)
     {
-        var times = new Table("Milliseconds", "Fused", "First run", "Blocking", "SuiteSparse", "LAGraph", "GAP");
-        var ratios =
-            new Table("Speed-up over", "Blocking", "SuiteSparse", "LAGraph", "GAP", "Faster of the two", "LAGraph, first run");
+        var times = new Table("Milliseconds", "Fused", "First run", "One thread", "Blocking", "SuiteSparse", "LAGraph", "GAP");
+        var ratios = new Table(
+            "Speed-up over", "One thread", "Blocking", "SuiteSparse", "LAGraph", "GAP", "Faster of the two", "LAGraph, first run");
         foreach (var row in rows)
         {
-            double?[] others = [row.Blocking, row.SuiteSparse, row.LAGraph, row.Gap];
+            double?[] others = [row.Serial, row.Blocking, row.SuiteSparse, row.LAGraph, row.Gap];
             times.Add([row.Name, .. others.Prepend(row.First).Prepend(row.Fused).Select(Cell.Milliseconds)]);
             ratios.Add([row.Name, .. others.Append(row.FasterPeer).Select(other => Cell.Ratio(other, row.Fused)),
                 Cell.Ratio(row.LAGraph, row.First)]);
@@ -143,7 +159,7 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
 
         times.Print(
             $"Medians on {settings.Threads} threads. The first run is on a new copy of the graph, with its kernels compiled.");
-        if (rows.Any(row => row.Fused is not null && (row.Blocking ?? row.SuiteSparse ?? row.FasterPeer) is not null))
+        if (rows.Any(row => row.Fused is not null && (row.Serial ?? row.Blocking ?? row.SuiteSparse ?? row.FasterPeer) is not null))
         {
             ratios.Print("Each engine's time divided by the fused time.");
         }

@@ -19,10 +19,19 @@ internal sealed record ChildProcess(string Output, double Seconds, long? PeakByt
     public static ChildProcess Self(Settings settings, params string[] arguments) =>
         Run(settings, Dotnet, [typeof(ChildProcess).Assembly.Location, .. arguments]);
 
-    public static ChildProcess Run(Settings settings, string program, params string[] arguments)
+    public static ChildProcess Run(Settings settings, string program, params string[] arguments) =>
+        Run(settings, retaining: false, program, arguments);
+
+    /// <summary>The same, if asked with malloc keeping its freed memory, as <see cref="Memory.Retaining"/> does here.</summary>
+    public static ChildProcess Run(Settings settings, bool retaining, string program, params string[] arguments)
     {
         var info = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
         info.Environment["OMP_NUM_THREADS"] = $"{settings.Threads}";
+        if (retaining)
+        {
+            (info.Environment["MALLOC_MMAP_MAX_"], info.Environment["MALLOC_TRIM_THRESHOLD_"]) = ("0", $"{1L << 46}");
+        }
+
         var start = Stopwatch.GetTimestamp();
         using var process = Start(info);
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());

@@ -11,10 +11,13 @@ namespace Fusion.Benchmarks.Harness;
 internal sealed record Settings(
     string[] Only, string[] Engines, int Trials, double Budget, int Threads, string? Gap, string? LAGraph)
 {
-    public static readonly string[] EngineNames = ["fused", "blocking", "suitesparse", "lagraph", "gap"];
+    public static readonly string[] EngineNames = ["fused", "serial", "blocking", "suitesparse", "lagraph", "gap"];
 
     /// <summary>Where Fusion's kernels run.</summary>
     public Device Device { get; init; } = Device.Host;
+
+    /// <summary>How many times the engines take turns at a graph's cell. Each keeps its least median: noise only adds time.</summary>
+    public int Rounds { get; init; } = 1;
 
     public void Validate()
     {
@@ -58,6 +61,7 @@ internal sealed record Settings(
 
     public bool Uses(string engine) => (Engines.Length == 0 || Engines.Contains(engine)) && engine switch
     {
+        "serial" => Engines.Length > 0,
         "gap" => Gap is not null,
         "lagraph" => LAGraph is not null,
         _ => true,

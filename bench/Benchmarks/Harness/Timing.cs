@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime;
 
 namespace Fusion.Benchmarks.Harness;
 
@@ -8,8 +9,11 @@ internal static class Timing
     /// <summary>.NET optimizes a method only after it has been called for a while.</summary>
     private const double SettlingSeconds = 0.3;
 
+    /// <summary>It does so on a thread of its own, which takes a core from the run. For so long, such runs are repeated.</summary>
+    private const double MostOptimizingSeconds = 4;
+
     /// <summary>In a shorter first run, touching fresh memory would be a large part of a peer's time.</summary>
-    private const double LongRunSeconds = 4;
+    public const double LongRunSeconds = 4;
 
     public static double Seconds(Action action)
     {
@@ -41,13 +45,17 @@ internal static class Timing
         }
 
         List<double> times = [];
-        var spent = native ? warmUp : 0;
+        var (spent, repeated) = (native ? warmUp : 0, native ? MostOptimizingSeconds : 0);
         GC.Collect();
         do
         {
             (start, var compiled) = (Stopwatch.GetTimestamp(), context?.Statistics.Compilations);
-            var seconds = trial(false);
-            if (compiled == context?.Statistics.Compilations)
+            var (optimizing, seconds) = (JitInfo.GetCompilationTime(), trial(false));
+            if (repeated < MostOptimizingSeconds && (JitInfo.GetCompilationTime() - optimizing).TotalSeconds > seconds / 20)
+            {
+                repeated += Stopwatch.GetElapsedTime(start).TotalSeconds;
+            }
+            else if (compiled == context?.Statistics.Compilations)
             {
                 times.Add(seconds);
                 spent += Stopwatch.GetElapsedTime(start).TotalSeconds;

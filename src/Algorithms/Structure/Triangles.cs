@@ -12,14 +12,17 @@ public static class Triangles
         ArgumentNullException.ThrowIfNull(graph);
         using var undirected = graph.IsDirected ? graph.ToUndirected() : null;
         graph = undirected ?? graph;
-        var edges = graph.Pattern;
-        if (graph.HubsFirstIfSkewed() is { } order)
-        {
-            // With the hubs first, a row of L holds only better-connected vertices, and so is short.
-            edges = edges.Extract(order, order);
-        }
-
-        using var lower = edges.Tril(-1).Wait(cancellationToken);
+        using var lower = graph.HubsFirstIfSkewed() is { } order
+            ? LowerInOrder(graph, order, cancellationToken)
+            : graph.Pattern.Tril(-1).Wait(cancellationToken);
         return lower.MxM(lower.T, Semiring.PlusPair<long>(), mask: lower.Structure).Sum().Wait(cancellationToken);
+    }
+
+    /// <summary>L with the vertices renumbered. Half the edges are dropped first, so only its short rows are moved and sorted.</summary>
+    private static Matrix<bool> LowerInOrder(Graph graph, long[] order, CancellationToken cancellationToken)
+    {
+        using var place = Vector.FromEntries<int>(
+            graph.VertexCount, order, [.. Enumerable.Range(0, order.Length)], context: graph.Context);
+        return graph.Pattern.WhereEnds(place, BinaryOp.Greater<int>()).Extract(order, order).Wait(cancellationToken);
     }
 }

@@ -12,17 +12,20 @@ internal static class DeltaStepping
     public static Vector<T> Run<T>(Graph graph, long source, Semiring<T> minPlus, Steps steps)
         where T : unmanaged, INumber<T>, IMinMaxValue<T>
     {
-        var width = T.CreateSaturating(Width(graph));
+        var (narrowest, widening) = (Width(graph), 1.0);
         using var distance = graph.At(source, T.Zero);
         using var near = graph.Nowhere<T>();
         using var far = graph.At(source, T.Zero);
         while (far.Min().TryGet(out var nearest))
         {
+            var width = T.CreateSaturating(narrowest * widening);
             var bound = nearest < T.MaxValue - width ? nearest + width : T.Max(nearest, T.MaxValue);
             var (within, beyond) = (IndexOp.ValueLessOrEqual(bound), IndexOp.ValueGreater(bound));
             near.Assign(far.Select(within));
-            while (steps.Continue(near.Count()))
+            long first = near.Count(), waiting = far.Count(), relaxed = 0;
+            for (var count = first; steps.Continue(count); count = near.Count())
             {
+                relaxed += count;
                 var improved = near.VxM(graph.Adjacency, minPlus).Below(distance);
                 distance.Assign(improved, accumulate: BinaryOp.Min<T>());
                 far.Assign(improved.Select(beyond), accumulate: BinaryOp.Min<T>());
@@ -32,17 +35,21 @@ internal static class DeltaStepping
 
             // Whatever came within the bound is settled, even if it once went on the far pile.
             far.Assign(distance.Mask(far.Structure).Select(beyond));
+
+            // Once the far pile is draining, a near one that hardly refilled itself could have been wider.
+            var factor = relaxed > 1.2 * first ? 0.5 : relaxed <= 1.02 * first && far.Count() <= waiting - (first / 2.0) ? 2 : 1;
+            widening = Math.Clamp(widening * factor, 1, 1L << 60);
         }
 
         return distance.Wait();
     }
 
     /// <summary>
-    /// A wide pile relaxes edges again, the more so the higher the degree; a narrow one takes many small steps.
+    /// A wide pile relaxes edges again, the more so the higher the degrees; a narrow one takes many small steps.
     /// </summary>
     private static double Width(Graph graph)
     {
         var degree = Math.Max(1, (double)graph.Adjacency.Count() / graph.VertexCount);
-        return 40 * graph.WeightRange.Mean / (degree * degree);
+        return 100 * graph.WeightRange.Mean / (degree * Math.Sqrt(degree * Math.Max(degree, graph.EdgeDegree)));
     }
 }

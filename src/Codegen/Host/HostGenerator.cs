@@ -95,7 +95,7 @@ internal static class HostGenerator
         {
             var windowed = variant.Traversal is Traversal.Pull or Traversal.SlicedPull && variant.Has(Traits.Sweep);
             code.Line(
-                $"next = {(windowed ? $"Math.Min(start + {SlicedRows.Window}, end)" : "end")};\n{Call("Produce", "start", "next")}");
+                $"next = {(windowed ? "Math.Min(start + launch.Window, end)" : "end")};\n{Call("Produce", "start", "next")}");
             code.Line(Call("Consume", "start", "next"));
         }
         else if (kernel.Producer.Feeder is null)

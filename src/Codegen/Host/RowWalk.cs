@@ -10,6 +10,7 @@ internal sealed class RowWalk
     private readonly CodeWriter code;
     private readonly int[] drivers;
     private readonly int[] operands;
+    private readonly List<Reader> byColumn;
     private readonly Dictionary<Term, Term> given = [];
 
     public RowWalk(KernelMethod method, Term active, uint driverBits, IEnumerable<Term> terms)
@@ -18,6 +19,8 @@ internal sealed class RowWalk
         drivers = Sweeps ? [] : Numbers(driverBits);
         operands =
             [.. Term.Walk(terms.Append(active)).Where(IsAligned).Select(term => term.Number).Concat(drivers).Distinct().Order()];
+        byColumn = Term.Walk(terms).FindAll(term => term is { Kind: TermKind.Value, Arguments: [{ Kind: TermKind.Column }] })
+            .ConvertAll(term => method[term.Number]).FindAll(reader => reader.Layout is { IsDense: true, Iso: false });
         var certain = Sweeps ? active.Conjuncts().FindAll(IsStructural) : drivers.Length == 1 ? [Terms.Present(drivers[0])] : [];
         foreach (var term in certain.Where(term => term.Kind != TermKind.Constant))
         {
@@ -66,6 +69,7 @@ internal sealed class RowWalk
         void Visit()
         {
             PrefetchProbes();
+            PrefetchLookups();
             foreach (var probe in operands.Except(drivers).Select(operand => method[operand])
                 .Where(reader => !reader.Layout.IsDense))
             {
@@ -144,6 +148,17 @@ internal sealed class RowWalk
         {
             code.Line($"long ahead = {driver.Name}Indices[Bitwise.Lesser({driver.At} + 12, {driver.End} - 1)];");
             dense.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Name}Values + ahead);"));
+        }
+    }
+
+    /// <summary>So are a sparse matrix's columns in a vector that is broadcast along them. Its rows follow each other in memory.</summary>
+    private void PrefetchLookups()
+    {
+        if (SoleDriver is { Layout.Format: StorageFormat.Sparse } driver && !method.Variant.Has(Traits.Vector | Traits.Listed) &&
+            method.Kernel.Spec.Operands[drivers[0]].Access == Access.Aligned && byColumn.Count > 0)
+        {
+            code.Line($"long further = {driver.Name}Indices[Bitwise.Lesser({driver.At} + 64, {driver.Name}Offsets[last] - 1)];");
+            byColumn.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Name}Values + further);"));
         }
     }
 

@@ -80,6 +80,7 @@ internal sealed class Specialization
     private Producer Specialize(Producer producer) => producer with
     {
         Mask = producer.Mask.Replace(FullPresence),
+        Limit = producer.Limit.Replace(FullPresence),
         Feeder = producer.Feeder is null ? null : Specialize(producer.Feeder) with { StructureOnly = false },
     };
 

@@ -61,6 +61,9 @@ internal enum Traits
 
     /// <summary>Slices are read by SIMD gathers, rather than in scalar lanes.</summary>
     Gather = 1 << 11,
+
+    /// <summary>Slices hold the ranks of their columns.</summary>
+    Ranked = 1 << 13,
 }
 
 /// <summary>What the generator must know of an operand's storage.</summary>
@@ -118,7 +121,8 @@ internal record struct Variant
         (Traversal.BucketPush, _) => "push in buckets",
         (Traversal.Pull, true) => Has(Traits.Pieces) ? "pull, merge-based" : "pull",
         (Traversal.Pull, false) => "dot",
-        (Traversal.SlicedPull, _) => Has(Traits.Pieces) ? "pull over SlimSell, long rows split" : "pull over SlimSell",
+        (Traversal.SlicedPull, _) =>
+            $"pull over SlimSell{(Has(Traits.Ranked) ? ", columns ranked" : "")}{(Has(Traits.Pieces) ? ", long rows split" : "")}",
         (Traversal.DenseRows, _) => Has(Traits.Pieces) ? "sparse x dense, merge-based" : "sparse x dense, row-split",
         _ => "Kronecker",
     };

@@ -69,6 +69,9 @@ internal sealed record Producer(int Left, int Right, int Result, Term Multiply, 
     /// <summary>Which results are wanted, over aligned operands.</summary>
     public Term Mask { get; init; } = Terms.True;
 
+    /// <summary>Whether a term, argument 0, can matter to the sinks. A traversal is free to keep those that cannot.</summary>
+    public Term Limit { get; init; } = Terms.True;
+
     public bool EarlyExit { get; init; }
 
     /// <summary>Whether values that are all alike may be left uncomputed.</summary>

@@ -15,6 +15,7 @@ internal sealed unsafe class Partition(Setup setup)
 
     private Block? rowList;
     private Block? pieceValues;
+    private Block? rankedValues;
 
     public long VisitedRows { get; private set; }
 
@@ -43,6 +44,12 @@ internal sealed unsafe class Partition(Setup setup)
             launch.PreparingTasks = Math.Min(launch.Pieces.All.Length, Launch.MostTasks);
         }
 
+        if (setup.Variant.Has(Traits.Ranked) && SlicedPull.ReadsVector(setup.Current.Kernel, producer!))
+        {
+            rankedValues = launch.Slices!.Ranks!.Reorder(setup.Resources, setup.Stores[producer!.Left]!);
+            launch.RankedValues = rankedValues.Pointer;
+        }
+
         if (setup.Variant.Traversal == Traversal.BucketPush)
         {
             DivideBuckets(setup.Stores[producer!.Left]!, setup.Stores[producer.Right]!);
@@ -50,7 +57,8 @@ internal sealed unsafe class Partition(Setup setup)
         else if (vector)
         {
             var pulled = setup.Variant.Traversal is Traversal.Pull or Traversal.SlicedPull ? setup.Stores[producer!.Right] : null;
-            var unit = pulled is not null && setup.Columns >= ProductChoice.LeastSlicedRows ? SlicedRows.Window : 64;
+            launch.Window = SlicedRows.WindowFor(setup.Columns);
+            var unit = pulled is not null && setup.Columns >= ProductChoice.LeastSlicedRows ? launch.Window : 64;
             Divide(setup.Variant.Traversal == Traversal.Push ? 1 : tasks, setup.Columns, unit, pulled);
         }
         else
@@ -64,8 +72,10 @@ internal sealed unsafe class Partition(Setup setup)
     {
         rowList?.Release();
         pieceValues?.Release();
-        rowList = pieceValues = null;
-        if (setup.Variant.Traversal == Traversal.BucketPush && setup.Terms > MostKeptTerms)
+        rankedValues?.Release();
+        rowList = pieceValues = rankedValues = null;
+        if (setup.Variant.Traversal == Traversal.BucketPush && setup.Terms > MostKeptTerms &&
+            setup.Launch.Buckets.Sum(bucket => bucket?.Capacity ?? 0) > 2 * MostKeptTerms)
         {
             Array.ForEach(setup.Launch.Buckets, bucket => bucket?.Release());
         }
@@ -143,7 +153,7 @@ internal sealed unsafe class Partition(Setup setup)
         // then keeps its own vertices in its own cache. Only exact results may depend on the threads so.
         var parts = (int)(isSmall ? Math.Clamp(setup.Terms / 1024, 2, Math.Min(setup.Resources.Threads, MostPreparingTasks))
             : Math.Clamp(setup.Terms / Resources.Grain, 2, MostPreparingTasks));
-        var buckets = isSmall ? parts : (int)Math.Clamp(setup.Columns / SlicedRows.Window, 2, MostBuckets);
+        var buckets = isSmall ? parts : (int)Math.Clamp(setup.Columns / SlicedRows.LeastWindow, 2, MostBuckets);
         (launch.PreparingTasks, launch.Tasks, launch.Bounds[0]) = (parts, 0, 0);
         for (int bucket = 1, start = 0; bucket <= buckets; bucket++)
         {

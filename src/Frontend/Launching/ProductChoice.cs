@@ -9,7 +9,7 @@ namespace Fusion;
 /// </summary>
 internal static unsafe class ProductChoice
 {
-    public const long LeastSlicedRows = 2 * SlicedRows.Window;
+    public const long LeastSlicedRows = 2 * SlicedRows.LeastWindow;
 
     /// <summary>The terms from which a vector's push is cut into many tasks, whatever the threads.</summary>
     public const long LargePush = 2 * Resources.Grain;
@@ -25,7 +25,13 @@ internal static unsafe class ProductChoice
     /// <summary>About what a core's own cache holds; the rows of a larger matrix are fetched ahead.</summary>
     private const long CachedEntries = 1 << 16;
 
+    /// <summary>A vector of more bytes is read from memory rather than a cache, so a pull fetches its values ahead.</summary>
+    private const long FarBytes = 6 << 20;
+
     private const long WidestWorkspace = 1 << 24;
+
+    /// <summary>The share of a push's terms that is taken to pass its limit.</summary>
+    private const double WithinLimit = 0.2;
 
     /// <summary>Sets the traversal and binds the factors, before it is known whether the sinks sweep or merge.</summary>
     public static void Choose(Setup setup, Producer producer)
@@ -68,7 +74,9 @@ internal static unsafe class ProductChoice
         {
             (variant.Traversal, variant.Traits) = (Traversal.DenseRows, variant.Traits | Traits.Sweep);
         }
-        else if (vector ? setup.Terms > 4096 + (setup.Columns / 16.0) : FillsNarrowRows(setup, producer))
+        else if (vector
+            ? setup.Terms * (producer.Limit == Terms.True ? 1 : WithinLimit) > 4096 + (setup.Columns / 16.0)
+            : FillsNarrowRows(setup, producer))
         {
             variant.Traits |= Traits.Sweep;
         }
@@ -247,6 +255,12 @@ internal static unsafe class ProductChoice
             (variant.Traversal, launch.Slices) =
                 (Traversal.SlicedPull, right.Views.Slices(resources, SlicedPull.ReadsValues(kernel, producer)));
             variant.Traits |= setup.Context.Settings.Costs.GathersSlices ? Traits.Gather : 0;
+            if (SlicedPull.ReadsVector(kernel, producer))
+            {
+                variant.Traits |= left.Columns * left.ElementSize > FarBytes ? Traits.Prefetch : 0;
+            }
+
+            variant.Traits |= launch.Slices.Ranks is null ? 0 : Traits.Ranked;
         }
     }
 

@@ -183,11 +183,7 @@ internal sealed unsafe class Results(Setup setup)
         result.ValueBlock = rows.Rows == 1
             ? rows.ValueBlock!.Retain()
             : setup.Resources.Copy(rows.Values[0], rows.Columns * rows.ElementSize);
-        for (long word = 0; word < rows.Words; word++)
-        {
-            result.Count += System.Numerics.BitOperations.PopCount(result.Bits[word]);
-        }
-
+        result.Count = Bitwise.Count(result.Bits, rows.Words);
         return result;
     }
 

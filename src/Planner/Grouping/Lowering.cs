@@ -22,6 +22,10 @@ internal sealed class Lowering
         producer = group.Producer is null ? null : Produce(group.Producer);
         Outputs = [.. group.Nodes.Where(grouping.IsOutput)];
         var sinks = Array.ConvertAll(Outputs, Sink);
+        if (group.Producer?.Operation.Has(Marks.Limited) == true)
+        {
+            producer = producer! with { Limit = Limits.Find(producer, sinks) };
+        }
 
         // Scalars go last, so that a variant's few bits cover the operands that have a format.
         var order = Enumerable.Range(0, operands.Count).OrderBy(number => operands[number].Access == Access.Scalar).ToList();
@@ -36,6 +40,7 @@ internal sealed class Lowering
             Multiply = Renumber(old.Multiply),
             Filter = Renumber(old.Filter),
             Mask = Renumber(old.Mask),
+            Limit = Renumber(old.Limit),
             Feeder = Renumbered(old.Feeder),
         };
         Operands = [.. order.Select(number => operands[number])];

@@ -92,6 +92,7 @@ public sealed class Node
             algebra.Length > 0 ? algebra : null,
             Operation.Filter is null ? null : "filtered",
             Operation.Has(Marks.Masked) ? "masked" : null,
+            Operation.Has(Marks.Limited) ? "limited" : null,
             Operation.Has(Marks.EarlyExit) ? "early exit" : null,
             Operation.Has(Marks.StructureOnly) ? "structure only" : null,
         ];

@@ -21,6 +21,9 @@ internal enum Marks
 
     EarlyExit = 16,
     StructureOnly = 32,
+
+    /// <summary>A product that may drop the terms that fail a later comparison.</summary>
+    Limited = 64,
 }
 
 /// <summary>All of a node but its inputs and its size: what the plan cache compares.</summary>

@@ -21,6 +21,7 @@ public abstract class Pass
         new ReadFusion(),
         new StructureOnly(),
         new EarlyExit(),
+        new LimitFirst(),
 
         // These group nodes into kernels, after all rewrites. Products come first, as theirs are the largest results to spare.
         new ProductFusion(),

@@ -90,6 +90,18 @@ internal static unsafe class Bitwise
             Avx2.GatherVector256((long*)values, Vector128.Load(indices), sizeof(long)),
             Avx2.GatherVector256((long*)values, Vector128.Load(indices + 4), sizeof(long))).As<long, T>();
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static long Count(ulong* bits, long words)
+    {
+        long count = 0;
+        for (long word = 0; word < words; word++)
+        {
+            count += BitOperations.PopCount(bits[word]);
+        }
+
+        return count;
+    }
+
     /// <summary>Whether every bit of <paramref name="part"/> is in <paramref name="whole"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Contains(ulong* whole, ulong* part, long words)
@@ -106,23 +118,34 @@ internal static unsafe class Bitwise
     }
 
     /// <summary>
-    /// The columns that a bitmap shares with a row, which is given both as a bitmap and as a list; the shorter is read.
+    /// How many of a row's first entries lie so close that they are counted faster as a bitmap, 512 columns at a step, than one by one.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static long CountCommon(ulong* bitmap, long words, ulong* rowBits, int* row, long length)
+    public static long CrowdedEntries(int* row, long length)
     {
-        if (words < 4 * length)
+        const int EntriesForStep = 2;
+        long best = 0;
+        for (long count = 1; count <= length; count++)
         {
-            return CountCommon(bitmap, rowBits, words);
+            // The gain is in the high half, and grows along a step's entries; so those are never parted.
+            var ranked = ((count - (EntriesForStep * ((row[count - 1] >> 9) + 1L))) << 32) | count;
+            best += (ranked - best) & ((best - ranked) >> 63);
         }
 
-        ulong count = 0;
-        for (var end = row + length; row < end && *row >> 6 < words; row++)
+        return (uint)best;
+    }
+
+    /// <summary>The columns that a bitmap shares with a row, which is given both as a bitmap and as a list.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static long CountCommon(ulong* bitmap, long words, ulong* rowBits, int* row, long crowded, long length)
+    {
+        var count = crowded == 0 ? 0 : CountCommon(bitmap, rowBits, Lesser(words, ((row[crowded - 1] >> 9) + 1) * 8L));
+        for (int* at = row + crowded, end = row + length; at < end && *at >> 6 < words; at++)
         {
-            count += (bitmap[*row >> 6] >> *row) & 1;
+            count += (long)(bitmap[*at >> 6] >> *at) & 1;
         }
 
-        return (long)count;
+        return count;
     }
 
     /// <summary>Lists those columns in order, with room for one more, and returns how many there are.</summary>

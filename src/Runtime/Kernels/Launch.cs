@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Fusion.Runtime;
 
 /// <summary>The parts of a kernel, in the order they run.</summary>
@@ -57,8 +59,15 @@ internal sealed unsafe class Launch(BufferPool pool) : ITasks
 
     /// <summary>The rows of a pulled matrix that the main phase computes.</summary>
     public ulong* Occupied;
+    /// <summary>The rows that a sweeping pull produces at a time.</summary>
+    public int Window;
+
     public int* BestNeighbours;
     public SlicedRows? Slices;
+
+    /// <summary>The pulled vector's values, in the order of the slices' ranks.</summary>
+    public void* RankedValues;
+
     public RowBitmaps? RowBitmaps;
     public RowPieces? Pieces;
     public void* PieceValues;
@@ -78,6 +87,7 @@ internal sealed unsafe class Launch(BufferPool pool) : ITasks
 
     public Segment Segment(int sink, int task) => Segments[(sink * Tasks) + task] ??= new(pool);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Segment Bucket(int source, int task) => Buckets[(source * Tasks) + task] ??= new(pool);
 
     /// <summary>Counts entries touched, and lets a cancellation take effect.</summary>

@@ -6,9 +6,6 @@ namespace Fusion.Runtime;
 /// <summary>One worker's scratch memory, kept between launches so that a small step pays nothing for a large dimension.</summary>
 internal sealed unsafe class Workspace(BufferPool pool)
 {
-    /// <summary>Values past a window's end, where the idle lanes of a slice write.</summary>
-    public const int Spare = SlicedRows.Window + 1;
-
     /// <summary>The rows that each stage of a producer has just computed, as its consumer reads them.</summary>
     public readonly Operand[] Produced = new Operand[2];
 

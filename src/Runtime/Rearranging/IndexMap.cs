@@ -95,6 +95,16 @@ internal readonly struct IndexMap
         return rest == 0 && (ulong)place < (ulong)count ? place : -1;
     }
 
+    /// <summary>Fetches the places of a run of indices, if they are too many for a core's own cache.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public unsafe void Prefetch(IndexArray indices, long from, long to)
+    {
+        for (; table is { Length: > 1 << 17 } && from < to; from++)
+        {
+            Bitwise.Prefetch(Unsafe.AsPointer(ref table[indices[from]]));
+        }
+    }
+
     public long Next(long place) => chain is null ? -1 : chain[place];
 
     private static long[] WithoutEarlierRepeats(long[] list)

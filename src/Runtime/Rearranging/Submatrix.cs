@@ -148,6 +148,17 @@ internal static unsafe class Submatrix
         var (columns, values, indices, target) = (source.Indices, source.Values, result.Indices, write ? result.Values : default);
         for (var slot = from; slot < to; slot++)
         {
+            if (slot + 8 < to && origins[slot + 8] >= 0 && origins[slot + 4] >= 0 && origins[slot + 1] >= 0)
+            {
+                // Listed rows are far apart, and so are their columns' places.
+                Bitwise.Prefetch(source.Offsets + origins[slot + 8]);
+                Bitwise.PrefetchRow((byte*)columns.Pointer + (source.Offsets[origins[slot + 4]] * columns.Size));
+                if (write || !map.KeepsAll)
+                {
+                    map.Prefetch(columns, source.Offsets[origins[slot + 1]], source.Offsets[origins[slot + 1] + 1]);
+                }
+            }
+
             var (at, end) = origins[slot] < 0 ? (0, 0) : (source.Offsets[origins[slot]], source.Offsets[origins[slot] + 1]);
             at = map.Least > 0 ? columns.LowerBound(at, end, map.Least) : at;
             end = map.Most < source.Columns - 1 ? columns.LowerBound(at, end, map.Most + 1) : end;

@@ -20,7 +20,7 @@ internal static unsafe class Transposer
         Same(a.Indices.Pointer, b.Indices.Pointer, a.Count * a.Indices.Size) &&
         Same(a.Values[0], b.Values[0], a.Count * a.Values.Stride);
 
-    private static bool Same(void* a, void* b, long bytes)
+    public static bool Same(void* a, void* b, long bytes)
     {
         for (long done = 0; done < bytes; done += 1 << 30)
         {
@@ -34,12 +34,11 @@ internal static unsafe class Transposer
         return true;
     }
 
-    private static Store Compressed(Resources resources, Store store)
+    /// <summary>The entries in each column of a compressed store, counted for a few runs of its rows.</summary>
+    public static RowCounters CountColumns(Resources resources, Store store)
     {
-        var result = Store.Compressed(resources, store.Type, store.Columns, store.Rows, hyper: false, store.Columns, store.Iso)
-            .WithEntries(resources, store.Count).WithIsoValue(store.Values[0]);
         var counters = new RowCounters(resources, store.Columns, store.Count);
-        long Bound(int part) => Search.LowerBound(store.Offsets, 0, store.Slots, store.Count * part / counters.Parts);
+        long Bound(int part) => FirstSlot(store, part, counters.Parts);
         resources.For(counters.Parts, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (part) =>
         {
             var indices = store.Indices;
@@ -49,6 +48,18 @@ internal static unsafe class Transposer
                 counts[indices[at]]++;
             }
         });
+        return counters;
+    }
+
+    private static long FirstSlot(Store store, int part, int parts) =>
+        Search.LowerBound(store.Offsets, 0, store.Slots, store.Count * part / parts);
+
+    private static Store Compressed(Resources resources, Store store)
+    {
+        var result = Store.Compressed(resources, store.Type, store.Columns, store.Rows, hyper: false, store.Columns, store.Iso)
+            .WithEntries(resources, store.Count).WithIsoValue(store.Values[0]);
+        var counters = CountColumns(resources, store);
+        long Bound(int part) => FirstSlot(store, part, counters.Parts);
         counters.Settle(result.Offsets);
         resources.For(counters.Parts, part => Place(store, result, counters.Of(part), Bound(part), Bound(part + 1)));
         counters.Release();

@@ -1,7 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace Fusion.Runtime;
 
@@ -126,16 +124,7 @@ internal static unsafe class Formats
     {
         var values = store.Values;
         var bytes = (store.Count - 1) * values.Stride;
-        for (long done = 0; done < bytes; done += 1 << 20)
-        {
-            var length = (int)Math.Min(bytes - done, 1 << 20);
-            if (!new Span<byte>(values[0] + done, length).SequenceEqual(new Span<byte>(values[1] + done, length)))
-            {
-                return;
-            }
-        }
-
-        if (bytes > 0)
+        if (bytes > 0 && Transposer.Same(values[0], values[1], bytes))
         {
             var all = store.ValueBlock!;
             (store.ValueBlock, store.Iso) = (resources.Copy(all.Pointer, store.ElementSize), true);
@@ -202,7 +191,6 @@ internal static unsafe class Formats
         return result.WithIsoValue(store.Values[0]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Store Pack(Resources resources, Store store, StorageFormat format)
     {
         if (store.Count == 0 && format == Compressed(store))
@@ -212,30 +200,7 @@ internal static unsafe class Formats
 
         var result = Store.Compressed(resources, store.Type, store.Rows, store.Columns, hyper: false, store.Rows, store.Iso)
             .WithEntries(resources, store.Count).WithIsoValue(store.Values[0]);
-        var (indices, source, target, words, columns) = (result.Indices, store.Values, result.Values, store.Words, store.Columns);
-        var bits = store.Bits;
-        long next = 0;
-        for (long row = 0; row < store.Rows; row++)
-        {
-            result.Offsets[row] = next;
-            for (long word = 0; word < words; word++)
-            {
-                while (bits != null && word + 4 < words && Vector256.Load(bits + (row * words) + word) == default)
-                {
-                    word += 4;
-                }
-
-                var rest = bits == null ? Bitwise.Below(columns - (word << 6)) : bits[(row * words) + word];
-                for (; rest != 0; rest &= rest - 1)
-                {
-                    var column = (word << 6) + BitOperations.TrailingZeroCount(rest);
-                    indices[next] = column;
-                    target.Set(next++, source[(row * columns) + column]);
-                }
-            }
-        }
-
-        result.Offsets[store.Rows] = next;
+        Packer.Run(resources, store, result);
         return format == StorageFormat.Sparse ? result : Replace(result, Relist(resources, result, hyper: true));
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Fusion.Runtime;
@@ -10,9 +11,12 @@ namespace Fusion.Runtime;
 internal sealed unsafe class SlicedRows
 {
     public const int Lanes = 8;
-    public const int Window = 4096;
+    public const int LeastWindow = 4096;
 
-    private const int ChunksPerWindow = Window / Lanes;
+    /// <summary>How many entries ahead a kernel may read the indices, to fetch what they name.</summary>
+    public const int Ahead = 160;
+
+
     private const int SortedLengths = 1024;
 
     private readonly Block chunks;
@@ -25,26 +29,42 @@ internal sealed unsafe class SlicedRows
     /// </summary>
     public SlicedRows(Resources resources, Store store, long cut)
     {
+        Window = WindowFor(store.Rows);
         var windows = (int)((store.Rows + Window - 1) / Window);
-        chunks = resources.Rent((long)windows * ChunksPerWindow, sizeof(Chunk));
+        chunks = resources.Rent((long)windows * Window / Lanes, sizeof(Chunk));
         chunkCounts = resources.Rent(windows, sizeof(int));
-        indices = resources.Rent(store.Count, sizeof(int));
+        indices = resources.Rent(store.Count + Ahead, sizeof(int));
+        Ranks = ColumnRanks.Of(resources, store);
         resources.For(windows, window =>
         {
-            Arrange(store, window, cut);
+            var scratch = resources.Rent(Window, sizeof(long));
+            Arrange(store, window, cut, new(scratch.Pointer, Window));
+            scratch.Release();
             Interleave(store, window, new(store.Indices.Pointer, sizeof(int)), new(indices.Pointer, sizeof(int)));
+            if (Ranks is not null && ChunkCount(window) > 0)
+            {
+                Renumber(store, window, cut);
+            }
         });
     }
 
+    /// <summary>The entries' columns, or their ranks if there are <see cref="Ranks"/>.</summary>
     public int* Indices => (int*)indices.Pointer;
 
+    public ColumnRanks? Ranks { get; }
+
+    public int Window { get; }
+
     public void* Values => values!.Pointer;
+
+    /// <summary>σ. A wider window finds long rows more partners of their length, but a task takes whole windows.</summary>
+    public static int WindowFor(long rows) => (int)Math.Clamp(1L << BitOperations.Log2((ulong)rows / 64), LeastWindow, 1 << 15);
 
     /// <summary>Whether any of a chunk's rows has its bit set in the window's bitmap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsWanted(Chunk* chunk, ulong* wanted)
     {
-        for (var lane = 0; lane < Lanes && chunk->Rows[lane] != Window; lane++)
+        for (var lane = 0; lane < chunk->Count; lane++)
         {
             if (Bitwise.Test(wanted, chunk->Rows[lane]))
             {
@@ -55,7 +75,7 @@ internal sealed unsafe class SlicedRows
         return false;
     }
 
-    public Chunk* Chunks(long window) => (Chunk*)chunks.Pointer + (window * ChunksPerWindow);
+    public Chunk* Chunks(long window) => (Chunk*)chunks.Pointer + (window * Window / Lanes);
 
     public int ChunkCount(long window) => ((int*)chunkCounts.Pointer)[window];
 
@@ -76,15 +96,15 @@ internal sealed unsafe class SlicedRows
         chunkCounts.Release();
         indices.Release();
         values?.Release();
+        Ranks?.Release();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Arrange(Store store, int window, long cut)
+    private void Arrange(Store store, int window, long cut, Span<long> ranked)
     {
         var offsets = store.Offsets + ((long)window * Window);
         var rows = (int)Math.Min(Window, store.Rows - ((long)window * Window));
         Span<int> starts = stackalloc int[SortedLengths + 2];
-        Span<long> ranked = stackalloc long[Window];
         int Bin(long length) => length > cut ? SortedLengths : (int)Math.Max(SortedLengths - length, 0);
         for (var row = 0; row < rows; row++)
         {
@@ -108,12 +128,12 @@ internal sealed unsafe class SlicedRows
         for (var first = 0; first < count; first += Lanes, chunk += sizeof(Chunk))
         {
             ref var next = ref *(Chunk*)chunk;
-            next.Start = start;
+            (next.Start, next.Count) = (start, (byte)Math.Min(Lanes, count - first));
             next.Width = first + Lanes <= count ? (int)-(ranked[first + Lanes - 1] >> 16) : 0;
             next.Ragged = -(ranked[first] >> 16) > next.Width;
             for (var lane = 0; lane < Lanes; lane++)
             {
-                next.Rows[lane] = first + lane < count ? (ushort)ranked[first + lane] : (ushort)Window;
+                next.Rows[lane] = (ushort)ranked[first + Math.Min(lane, next.Count - 1)];
                 start -= first + lane < count ? ranked[first + lane] >> 16 : 0;
             }
         }
@@ -128,7 +148,7 @@ internal sealed unsafe class SlicedRows
         for (Chunk* chunk = Chunks(window), end = chunk + ChunkCount(window); chunk < end; chunk++)
         {
             var tail = chunk->Start + ((long)chunk->Width * Lanes);
-            for (var lane = 0; lane < Lanes && chunk->Rows[lane] != Window; lane++)
+            for (var lane = 0; lane < chunk->Count; lane++)
             {
                 var at = offsets[chunk->Rows[lane]];
                 for (long slot = 0; slot < chunk->Width; slot++)
@@ -144,6 +164,23 @@ internal sealed unsafe class SlicedRows
         }
     }
 
+    /// <summary>A window's slices start where its rows do, and hold all of those that were not cut.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Renumber(Store store, int window, long cut)
+    {
+        long first = (long)window * Window, count = 0;
+        for (var row = first; row < Math.Min(first + Window, store.Rows); row++)
+        {
+            count += store.Offsets[row + 1] - store.Offsets[row] is var length && length <= cut ? length : 0;
+        }
+
+        var ranks = Ranks!.Ranks;
+        for (int* at = Indices + store.Offsets[first], end = at + count; at < end; at++)
+        {
+            *at = ranks[*at];
+        }
+    }
+
     internal struct Chunk
     {
         public long Start;
@@ -152,7 +189,10 @@ internal sealed unsafe class SlicedRows
         /// <summary>Whether any row is longer than <see cref="Width"/>.</summary>
         public bool Ragged;
 
-        /// <summary>Each lane's row within the window, or <see cref="Window"/> for none.</summary>
+        /// <summary>The lanes in use. A chunk with idle lanes has no width, and they repeat its last row.</summary>
+        public byte Count;
+
+        /// <summary>Each lane's row within the window.</summary>
         public fixed ushort Rows[Lanes];
     }
 }

@@ -83,10 +83,7 @@ internal sealed unsafe class StoreViews(Store store)
             if (occupied is null)
             {
                 occupied = MarkRows(resources, store, long.MaxValue);
-                for (long word = 0; word < Store.WordsFor(store.Rows); word++)
-                {
-                    OccupiedRows += BitOperations.PopCount(((ulong*)occupied.Pointer)[word]);
-                }
+                OccupiedRows = Bitwise.Count((ulong*)occupied.Pointer, Store.WordsFor(store.Rows));
             }
 
             return (ulong*)occupied.Pointer;

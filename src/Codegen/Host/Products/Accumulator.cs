@@ -12,9 +12,9 @@ internal abstract class Accumulator(Stage stage)
     protected string Start => stage.Method.Invariant(Fold.Start);
 
     public static Accumulator For(Stage stage) =>
-        stage.IsDense ? new BitmapAccumulator(stage)
+        RankAccumulator.Suits(stage.Method.Kernel, stage.Producer) ? new RankAccumulator(stage)
+        : stage.IsDense ? new BitmapAccumulator(stage)
         : stage.Method.Variant.Has(Traits.Hashed) ? new HashAccumulator(stage)
-        : stage.Method.Variant.Has(Traits.Vector) ? new RankAccumulator(stage)
         : new ArrayAccumulator(stage);
 
     public virtual void StartRow()
@@ -26,19 +26,28 @@ internal abstract class Accumulator(Stage stage)
     {
     }
 
-    /// <summary>Adds a term to column j if it is admitted; an iso stage has no term.</summary>
-    public virtual void Add(Func<string> term, string admitted)
+    /// <summary>Adds a term to column j; an iso stage has no term.</summary>
+    public abstract void Add(string term);
+
+    /// <summary>Adds the terms of the open left row, but for those that a statement skips or dense operands rule out.</summary>
+    public virtual void AddTerms(string skip)
     {
-        using var scope = Code.If(admitted);
-        Add(term());
+        var (method, producer) = (stage.Method, stage.Producer);
+        var admit = Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask));
+        Expansion.OpenProbes(method, admit);
+        void AddAdmitted(Func<string> term, string admitted)
+        {
+            using var scope = Code.If(admitted);
+            Add(term());
+        }
+
+        Expansion.ForEachRow(method, producer, () => Expansion.ForEachTerm(method, producer, admit, AddAdmitted, skip));
     }
 
     /// <summary>Moves the row into the stage's list; <c>terms</c> bounds its entries.</summary>
     public virtual void Drain()
     {
     }
-
-    protected abstract void Add(string term);
 
     protected void FirstOrAgain(string isFirst, string sum, string term, string makeRoom = "")
     {
@@ -63,7 +72,7 @@ internal sealed class BitmapAccumulator(Stage stage) : Accumulator(stage)
     public override void StartRow() =>
         Code.Line(Stage.Iso || Fold.IsAny ? "" : $"new Span<{Stage.Type}>(rowValues + low, (int)width).Fill({Start});");
 
-    protected override void Add(string term)
+    public override void Add(string term)
     {
         Code.Line("rowBits[j >> 6] |= 1UL << (int)j;");
         if (!Stage.Iso)
@@ -89,7 +98,7 @@ internal sealed class HashAccumulator : Accumulator
         Stage.Emit("columns[n]", Sums + "[numbers[n]]");
     }
 
-    protected override void Add(string term)
+    public override void Add(string term)
     {
         Code.Line("int number = table.Number(j);");
         if (!Stage.Iso)

@@ -53,9 +53,25 @@ internal sealed class Dot
     {
         code.Line(left.Layout.IsDense ? "" : $"long leftStart = {left.At};");
         code.Line(UsesBitmaps && !Counts ? $"var common = (int*)work.Get(Workspace.Area.Sums, {left.Length} + 1, 4);" : "");
+        code.Line(UsesBitmaps && Counts ? $"long crowded = Bitwise.CrowdedEntries(leftIndices + leftStart, {left.Length});" : "");
         Mark(Counts ? "1" : "(int)(at - leftStart) + 1", "|= 1UL << (int)k");
         body();
         Mark("0", "= 0");
+    }
+
+    /// <summary>The right rows that a mask will ask for are far apart, and known in advance.</summary>
+    public void Prefetch(Reader mask)
+    {
+        using var ahead = code.Block($"if ({mask.At} + 16 < maskEntries)");
+        code.Line($"long later = {mask.Name}Indices[{mask.At} + 16], soon = {mask.Name}Indices[{mask.At} + 8];");
+        code.Line("Bitwise.Prefetch(rightOffsets + later);");
+        code.Line(!UsesBitmaps ? "Bitwise.PrefetchRow(rightIndices + rightOffsets[soon]);" : """
+            Bitwise.Prefetch(bitmapStarts + later);
+            var form = (byte*)Bitwise.Pick(
+                bitmapStarts[soon + 1] > bitmapStarts[soon], (long)(bitmaps + bitmapStarts[soon]), (long)(rightIndices + rightOffsets[soon]));
+            Bitwise.PrefetchRow(form);
+            Bitwise.PrefetchRow(form + 128);
+            """);
     }
 
     public void Write()
@@ -239,7 +255,7 @@ internal sealed class Dot
         {
             using var bitmap = code.Block($"if ({HasBitmap})");
             code.Line($"""
-                hits = Bitwise.CountCommon(bitmaps + bitmapStarts[j], span, markBits, leftIndices + leftStart, {left.End} - leftStart);
+                hits = Bitwise.CountCommon(bitmaps + bitmapStarts[j], span, markBits, leftIndices + leftStart, crowded, {left.End} - leftStart);
                 touched += Math.Min(span, {left.End} - leftStart);
                 """);
         }

@@ -52,7 +52,7 @@ internal sealed class ArrayAccumulator : OrderedAccumulator
         InOrder("seen[w] = 0;", () => Stage.Emit("column", "sums[column]"));
     }
 
-    protected override void Add(string term)
+    public override void Add(string term)
     {
         Code.Line("long column = j;");
         Mark();
@@ -69,33 +69,32 @@ internal sealed class ArrayAccumulator : OrderedAccumulator
 /// </summary>
 internal sealed class RankAccumulator : OrderedAccumulator
 {
-    private readonly ListWriter listed;
+    private readonly TermList list;
 
     public RankAccumulator(Stage stage)
         : base(stage)
     {
-        listed = new(Code, "listed", "int", stage.Iso ? null : stage.Type);
-        listed.Open($"work.Terms.Reset(4, {(stage.Iso ? "0" : $"sizeof({stage.Type})")})");
+        list = new(stage.Method, stage.Producer);
         Code.Line(stage.Iso ? "" : "var ranks = (int*)work.Get(Workspace.Area.Sums, words, 4);");
     }
 
-    public override void Expect(string terms) => listed.Reserve(terms);
+    public static bool Suits(Specialization kernel, Producer producer) =>
+        kernel.Variant.Has(Traits.Vector) && !kernel.Variant.Has(Traits.Hashed) && !kernel.Variant[producer.Result].IsDense;
 
-    public override void Add(Func<string> term, string admitted)
+    public override void Expect(string terms) => list.Listed.Reserve(terms);
+
+    public override void Add(string term) => list.Listed.Append("(j - low)", term);
+
+    /// <summary>Without buckets one task has all the columns, so they count from 0.</summary>
+    public override void AddTerms(string skip)
     {
-        if (Stage.Producer.Multiply.IsRisky)
-        {
-            base.Add(term, admitted);
-        }
-        else
-        {
-            listed.Append("(j - low)", term(), admitted);
-        }
+        list.Form();
+        list.Sift();
     }
 
     public override void Drain()
     {
-        Stage.Reserve(listed.Count);
+        Stage.Reserve(list.Listed.Count);
         using (EachListed())
         {
             Mark();
@@ -115,11 +114,9 @@ internal sealed class RankAccumulator : OrderedAccumulator
         }
     }
 
-    protected override void Add(string term) => listed.Append("(j - low)", term);
-
     private CodeWriter.Scope EachListed()
     {
-        var loop = Code.Block($"for (long n = 0; n < {listed.Count}; n++)");
+        var loop = Code.Block($"for (long n = 0; n < {list.Listed.Count}; n++)");
         Code.Line("long column = listedIndices[n];");
         return loop;
     }

@@ -39,7 +39,11 @@ internal static class Pull
                     stage.Reserve("visits");
                     walk.Merge(printer =>
                     {
-                        code.Line(prefetches ? Prefetch(walk.SoleDriver!) : "");
+                        if (prefetches)
+                        {
+                            dot.Prefetch(walk.SoleDriver!);
+                        }
+
                         Compute(printer);
                     });
                     return;
@@ -57,16 +61,6 @@ internal static class Pull
             LongRows.FoldPieces(stage);
         });
     }
-
-    /// <summary>The rows that the mask will ask for are far apart, and known in advance.</summary>
-    private static string Prefetch(Reader mask) => $$"""
-        if ({{mask.At}} + 16 < maskEntries)
-        {
-            Bitwise.Prefetch(rightOffsets + {{mask.Name}}Indices[{{mask.At}} + 16]);
-            long soon = rightOffsets[{{mask.Name}}Indices[{{mask.At}} + 8]];
-            Bitwise.PrefetchRow(rightIndices + soon);
-        }
-        """;
 
     /// <summary>
     /// Most rows that hit at all hit at their best-connected neighbour, which a dense array gives without a branch.

@@ -9,6 +9,9 @@ namespace Fusion.Codegen;
 /// </summary>
 internal static class SlicedPull
 {
+    /// <summary>The processor stops following a stream by itself while it waits for so many scattered reads.</summary>
+    private const int StreamAhead = 768;
+
     private static readonly int[] AllLanes = [.. Enumerable.Range(0, SlicedRows.Lanes)];
 
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
@@ -20,19 +23,22 @@ internal static class SlicedPull
         code.Line(ReadsValues(kernel, producer)
             ? $"var sliceValues = ({code.Name(kernel.Spec.Operands[producer.Right].Type)}*)slices.Values;"
             : "");
+        var ranked = kernel.Variant.Has(Traits.Ranked);
+        code.Line(!ReadsVector(kernel, producer) ? ""
+            : $"var vector = {(ranked ? $"({code.Name(kernel.Spec.Operands[producer.Left].Type)}*)launch.RankedValues" : "leftValues")};");
+        code.Line(ranked && producer.Multiply.Mentions(term => term == Terms.Inner) ? "var columnOf = slices.Ranks.Columns;" : "");
         var lanes = GatherLanes(kernel, producer);
         stage.Method.Lanes = lanes ?? stage.Method.Lanes;
         code.Line(stage.Method.Lanes.Declarations());
         stage.Rows(() =>
         {
             walk.Open();
-            stage.Method.OpenRow(producer.Left);
             using (walk.Words())
             {
                 code.Line("rowBits[word] = todo & occupied[word];");
             }
 
-            code.Line($"long window = low / {SlicedRows.Window};");
+            code.Line("long window = low / slices.Window;");
             using (code.Block(
                 "for (SlicedRows.Chunk* chunk = slices.Chunks(window), stop = chunk + slices.ChunkCount(window); chunk < stop; chunk++)"))
             {
@@ -47,9 +53,23 @@ internal static class SlicedPull
         });
     }
 
-    public static bool ReadsValues(Specialization kernel, Producer producer) =>
-        !kernel.Variant[producer.Right].Iso &&
-            producer.Multiply.Mentions(term => term.Kind == TermKind.Value && term.Number == producer.Right);
+    public static bool ReadsValues(Specialization kernel, Producer producer) => Reads(kernel, producer, producer.Right);
+
+    public static bool ReadsVector(Specialization kernel, Producer producer) => Reads(kernel, producer, producer.Left);
+
+    private static bool Reads(Specialization kernel, Producer producer, int factor) =>
+        !kernel.Variant[factor].Iso && producer.Multiply.Mentions(term => term.Kind == TermKind.Value && term.Number == factor);
+
+    /// <summary>Fetches ahead for so many entries from <c>at</c>.</summary>
+    private static void Prefetch(Stage stage, int entries)
+    {
+        stage.Code.Line($"Bitwise.Prefetch(sliceIndices + at + {StreamAhead});");
+        stage.Code.Line(ReadsValues(stage.Method.Kernel, stage.Producer) ? $"Bitwise.Prefetch(sliceValues + at + {StreamAhead / 2});" : "");
+        for (var lane = 0; lane < entries && stage.Method.Variant.Has(Traits.Prefetch); lane++)
+        {
+            stage.Code.Line($"Bitwise.Prefetch(vector + sliceIndices[at + {SlicedRows.Ahead + lane}]);");
+        }
+    }
 
     /// <summary>A chunk as one AVX2 or AVX-512 vector, if the semiring and the machine allow.</summary>
     private static Lanes? GatherLanes(Specialization kernel, Producer producer) =>
@@ -67,8 +87,9 @@ internal static class SlicedPull
             code.Line($"var sums = {lanes.Broadcast(producer.Multiply.Type, stage.Method.Invariant(producer.Add!.Start))};");
             using (code.Block($"for (; at < even; at += {SlicedRows.Lanes})"))
             {
+                Prefetch(stage, SlicedRows.Lanes);
                 var printer = stage.Method.LanePrinter(term => term.Kind != TermKind.Value ? null : term.Number == producer.Left
-                    ? $"Bitwise.Gather{Types.SizeOf(term.Type)}(leftValues, sliceIndices + at)"
+                    ? $"Bitwise.Gather{Types.SizeOf(term.Type)}(vector, sliceIndices + at)"
                     : $"{lanes.Class(term.Type)}.Load(sliceValues + at)");
                 stage.Method.Accumulate(producer.Add, "sums", printer.Print(producer.Multiply), lanes: true);
             }
@@ -81,6 +102,7 @@ internal static class SlicedPull
             $"{stage.Type} {string.Join(", ", AllLanes.Select(lane => $"sum{lane} = {stage.Method.Invariant(stage.Producer.Add!.Start)}"))};");
         using (code.Block($"for (; at < even; at += {SlicedRows.Lanes})"))
         {
+            Prefetch(stage, SlicedRows.Lanes);
             Array.ForEach(AllLanes, lane => Add(stage, $"sum{lane}", $"at + {lane}", $"chunk->Rows[{lane}]"));
         }
 
@@ -90,12 +112,12 @@ internal static class SlicedPull
     private static void Tails(Stage stage)
     {
         var code = stage.Code;
-        using var lanes = code.Block(
-            $"for (int lane = 0; chunk->Ragged && lane < {SlicedRows.Lanes} && chunk->Rows[lane] != {SlicedRows.Window}; lane++)");
+        using var lanes = code.Block("for (int lane = 0; chunk->Ragged && lane < chunk->Count; lane++)");
         code.Line("long row = chunk->Rows[lane];\nvar sum = madeValues[row];");
         using (code.Block(
             "for (long end = at + rightOffsets[low + row + 1] - rightOffsets[low + row] - chunk->Width; at < end; at++)"))
         {
+            Prefetch(stage, 1);
             Add(stage, "sum", "at", "row");
         }
 
@@ -104,8 +126,9 @@ internal static class SlicedPull
 
     private static void Add(Stage stage, string sum, string at, string row)
     {
-        var inner = $"(long)sliceIndices[{at}]";
-        var printer = Stage.Factors(stage.Method, stage.Producer, stage.Left.Value(inner), $"sliceValues[{at}]", term =>
+        var index = $"sliceIndices[{at}]";
+        var inner = $"(long){(stage.Method.Variant.Has(Traits.Ranked) ? $"columnOf[{index}]" : index)}";
+        var printer = Stage.Factors(stage.Method, stage.Producer, $"vector[{index}]", $"sliceValues[{at}]", term =>
             term.Kind == TermKind.Inner ? $"({inner})" : term.Kind == TermKind.Column ? $"(low + {row})" : null);
         stage.Method.Accumulate(stage.Producer.Add!, sum, printer.Print(stage.Producer.Multiply));
     }

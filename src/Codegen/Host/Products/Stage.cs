@@ -23,7 +23,7 @@ internal sealed class Stage : IDisposable
             code.Line($"""
                 last = Math.Min(last, first + Math.Max(1, {MostEntries} / (words << 6)));
                 var madeBits = (ulong*)work.Get(Workspace.Area.Bits, (last - first) * words, 8);
-                var madeValues = ({Type}*)work.Get(Workspace.Area.Values, {(Iso ? "1" : "(last - first) * width + Workspace.Spare")}, sizeof({Type}));
+                var madeValues = ({Type}*)work.Get(Workspace.Area.Values, {(Iso ? "1" : "(last - first) * width")}, sizeof({Type}));
                 """);
             return;
         }

@@ -1,0 +1,76 @@
+namespace Fusion.Codegen;
+
+/// <summary>The loops of a push: over the right factor's rows that the open left row names, and over each row's terms.</summary>
+internal static class Expansion
+{
+    /// <summary>The part of a condition that can be tested at any column, because it reads no sparse operand.</summary>
+    public static Term Testable(Specialization kernel, Term condition) => condition.Conjuncts()
+        .Where(term => !term.Mentions(leaf => IsAligned(kernel, leaf) && !kernel.Variant[leaf.Number].IsDense))
+        .Aggregate(Terms.True, Terms.And);
+
+    /// <summary>Opens the operands that such a condition reads.</summary>
+    public static List<Reader> OpenProbes(KernelMethod method, Term condition) =>
+        [.. Term.Walk(condition).Where(term => IsAligned(method.Kernel, term)).Select(term => term.Number).Distinct().Select(method.OpenRow)];
+
+    /// <summary>One of its leaves, at column j.</summary>
+    public static string? Probe(KernelMethod method, Term term) => !IsAligned(method.Kernel, term) ? null
+        : term.Kind == TermKind.Present ? method[term.Number].Has("j")
+        : method[term.Number].Value("j");
+
+    /// <summary>Calls the body with right row k open, and the left value in <c>scale</c>.</summary>
+    public static void ForEachRow(KernelMethod method, Producer producer, Action body)
+    {
+        var (code, left, right) = (method.Code, method[producer.Left], method[producer.Right]);
+        ForEachInner(code, left, right, () =>
+        {
+            if (method.Variant.Has(Traits.Prefetch) && left.Layout.Format == StorageFormat.Sparse &&
+                right.Layout.Format == StorageFormat.Sparse)
+            {
+                using var ahead = code.Block(
+                    $"if ({left.At} + 16 < {(method.Variant.Has(Traits.Vector) ? left.End : left.Name + "Offsets[last]")})");
+                code.Line($"""
+                    Bitwise.Prefetch({right.Name}Offsets + {left.Name}Indices[{left.At} + 16]);
+                    long soon = {right.Name}Offsets[{left.Name}Indices[{left.At} + 8]];
+                    Bitwise.PrefetchRow({right.Name}Indices + soon);
+                    {(Reads(producer, producer.Right) && !right.Layout.Iso ? $"Bitwise.PrefetchRow({right.Name}Values + soon);" : "")}
+                    """);
+            }
+
+            right.OpenRow("k");
+            code.Line($"terms += {right.Length};\n{(Reads(producer, producer.Left) ? $"var scale = {left.Value("k")};" : "")}");
+            body();
+        });
+    }
+
+    /// <summary>Hands on each term of the open right row, to be formed if wanted, with whether it is admitted.</summary>
+    public static void ForEachTerm(KernelMethod method, Producer producer, Term admit, Action<Func<string>, string> add, string first = "")
+    {
+        var right = method[producer.Right];
+        right.ForEach("j", () =>
+        {
+            method.Code.Line(first);
+            TermPrinter Printer() => Stage.Factors(method, producer, "scale", right.Value("j"), term => Probe(method, term));
+            add(() => method.Kernel.IsIso(producer) ? "" : Printer().Evaluate(producer.Multiply), Printer().Print(admit));
+        });
+    }
+
+    private static bool IsAligned(Specialization kernel, Term term) =>
+        term.Kind is TermKind.Present or TermKind.Value && kernel.Spec.Operands[term.Number].Access == Access.Aligned;
+
+    /// <summary>A full left row may be vast, so the rows that a hypersparse right factor lists lead instead.</summary>
+    private static void ForEachInner(CodeWriter code, Reader left, Reader right, Action body)
+    {
+        if ((left.Layout.Format, right.Layout.Format) is not (StorageFormat.Full, StorageFormat.Hypersparse))
+        {
+            left.ForEach("k", body);
+            return;
+        }
+
+        using var loop = code.Block($"for (long listed = 0; listed < {right.Name}Slots; listed++)");
+        code.Line($"long k = {right.Name}RowIds[listed];");
+        body();
+    }
+
+    private static bool Reads(Producer producer, int factor) =>
+        Term.Walk(producer.Multiply, producer.Filter).Exists(term => term.Kind == TermKind.Value && term.Number == factor);
+}

@@ -1,0 +1,127 @@
+namespace Fusion.Codegen;
+
+/// <summary>
+/// A vector's pushed terms, listed with their columns. Whole rows are copied in SIMD lanes, and the mask and the limit then sift
+/// the list in one flat loop: it has no row ends to mispredict, and sees far enough ahead to fetch what it will compare with.
+/// </summary>
+internal sealed class TermList
+{
+    /// <summary>How many terms ahead the sieve fetches. The list has this much room to spare, which also takes a whole vector.</summary>
+    private const int Ahead = 40;
+
+    private readonly KernelMethod method;
+    private readonly Producer producer;
+    private readonly CodeWriter code;
+    private readonly bool iso;
+
+    public TermList(KernelMethod method, Producer producer)
+    {
+        (this.method, this.producer, code, iso) = (method, producer, method.Code, method.Kernel.IsIso(producer));
+        var type = code.Name(producer.Multiply.Type);
+        Listed = new(code, "listed", "int", iso ? null : type);
+        Listed.Open($"work.Terms.Reset(4, {(iso ? "0" : $"sizeof({type})")})");
+    }
+
+    public ListWriter Listed { get; }
+
+    /// <summary>The list, as the arguments of a method with <see cref="Parameters"/>.</summary>
+    public string Arguments => $"listedIndices, {(iso ? "" : "listedValues, ")}listedCount";
+
+    public static string Parameters(CodeWriter code, Specialization kernel, Producer producer) =>
+        $"int* columns, {(kernel.IsIso(producer) ? "" : $"{code.Name(producer.Multiply.Type)}* values, ")}long count";
+
+    /// <summary>Writes <c>Sift</c>, if there is anything to sift by.</summary>
+    public static void WriteSift(CodeWriter code, Specialization kernel, Producer producer)
+    {
+        if (Sieve(kernel, producer) is var sieve && sieve == Terms.True)
+        {
+            return;
+        }
+
+        using var method = new KernelMethod(code, kernel, $"long Sift(Launch launch, {Parameters(code, kernel, producer)})", [sieve]);
+        code.Line("const long i = 0;\nlong kept = 0;");
+        var probed = Expansion.OpenProbes(method, sieve);
+        using (code.Block("for (long n = 0; n < count; n++)"))
+        {
+            foreach (var reader in probed.FindAll(reader => reader is { HasValues: true, Layout.Iso: false }))
+            {
+                code.Line($"Bitwise.Prefetch({reader.Name}Values + columns[n + {Ahead}]);");
+            }
+
+            code.Line("long j = columns[n];\ncolumns[kept] = (int)j;");
+            code.Line(kernel.IsIso(producer) ? "" : "var term = values[n];\nvalues[kept] = term;");
+            var printer = method.Printer(term => term.Kind == TermKind.Argument ? "term" : Expansion.Probe(method, term));
+            code.Line($"kept += Bitwise.Bit({TermPrinter.Bare(printer.Print(sieve))});");
+        }
+
+        code.Line("return kept;");
+    }
+
+    /// <summary>Lists the terms of the open left row. The caller may empty the list before each right row.</summary>
+    public void Form(Action? beforeRow = null)
+    {
+        var (right, lanes) = (method[producer.Right], RowLanes());
+        method.Lanes = lanes ?? method.Lanes;
+        code.Line(method.Lanes.Declarations());
+
+        // A term that may throw or is dear is formed only if it is wanted.
+        var admit = producer.Multiply.IsRisky ? Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask)) : producer.Filter;
+        Expansion.OpenProbes(method, admit);
+        Expansion.ForEachRow(method, producer, () =>
+        {
+            beforeRow?.Invoke();
+            Listed.Reserve($"{right.Length} + {Ahead}");
+            if (lanes is not null)
+            {
+                CopyRow(right, lanes);
+                return;
+            }
+
+            Expansion.ForEachTerm(method, producer, admit, (term, admitted) =>
+            {
+                using var scope = code.If(producer.Multiply.IsRisky ? admitted : "true");
+                Listed.Append("j", term(), producer.Multiply.IsRisky ? "true" : admitted);
+            });
+        });
+    }
+
+    public void Sift() => code.Line(Sieve(method.Kernel, producer) == Terms.True ? "" : $"listedCount = Sift(launch, {Arguments});");
+
+    /// <summary>The test of a listed term, which is argument 0.</summary>
+    private static Term Sieve(Specialization kernel, Producer producer) => producer.Multiply.IsRisky
+        ? Terms.True
+        : Expansion.Testable(kernel, Terms.And(producer.Mask, kernel.IsIso(producer) ? producer.Limit.Apply(producer.Multiply) : producer.Limit));
+
+    /// <summary>The multiplication, with the inner index as an argument, which lanes can hold.</summary>
+    private Term LaneTerm => producer.Multiply.Replace(term => term == Terms.Inner ? Terms.Argument(0, typeof(long)) : null);
+
+    private Lanes? RowLanes()
+    {
+        var column = Terms.Argument(1, typeof(int));
+        return method[producer.Right].Layout is { IsDense: false, Wide: false } && producer.Filter == Terms.True &&
+            !producer.Multiply.IsRisky && (iso || producer.Multiply.Type != typeof(bool))
+            ? Lanes.For(iso ? [column] : [column, LaneTerm], method.Kernel.IsInvariant, term => term.Kind == TermKind.Value)
+            : null;
+    }
+
+    /// <summary>The last vector runs past the row; what it writes there is not counted.</summary>
+    private void CopyRow(Reader right, Lanes lanes)
+    {
+        using (code.Block($"for (long at = {right.At}, to = listedCount; at < {right.End}; at += {lanes.Count}, to += {lanes.Count})"))
+        {
+            code.Line($"Bitwise.Prefetch({right.Name}Indices + Bitwise.Lesser(at + 256, {right.End}));");
+            code.Line(right is { HasValues: true, Layout.Iso: false } ? $"Bitwise.Prefetch({right.Name}Values + Bitwise.Lesser(at + 256, {right.End}));" : "");
+            code.Line($"{lanes.Class(typeof(int))}.Load({right.Name}Indices + at).Store(listedIndices + to);");
+            var printer = method.LanePrinter(term => term.Kind switch
+            {
+                TermKind.Argument => lanes.Broadcast(term.Type, "k"),
+                TermKind.Value when term.Number == producer.Left => lanes.Broadcast(term.Type, "scale"),
+                TermKind.Value => $"{lanes.Class(term.Type)}.Load({right.Name}Values + at)",
+                _ => null,
+            });
+            code.Line(iso ? "" : $"{printer.Print(LaneTerm)}.Store(listedValues + to);");
+        }
+
+        code.Line($"listedCount += {right.Length};");
+    }
+}
