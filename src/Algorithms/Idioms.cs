@@ -3,6 +3,9 @@ namespace Fusion.Algorithms;
 /// <summary>Phrases of algebra that several algorithms share.</summary>
 internal static class Idioms
 {
+    /// <summary>With fewer entries, looking at the degrees costs more than any order could save.</summary>
+    private const int FewEdges = 1000;
+
     public static long[] Range(long count) => [.. Enumerable.Range(0, checked((int)count)).Select(i => (long)i)];
 
     /// <summary>The same value at every vertex.</summary>
@@ -61,7 +64,8 @@ internal static class Idioms
     /// </summary>
     public static long[]? HubsFirstIfSkewed(this Graph graph)
     {
-        if (graph.EdgeDegree <= 64 || graph.EdgeDegree <= 4.0 * graph.Adjacency.Count() / graph.OutDegrees.Count())
+        if (graph.Adjacency.Count() < FewEdges || graph.EdgeDegree <= 64 ||
+            graph.EdgeDegree <= 4.0 * graph.Adjacency.Count() / graph.OutDegrees.Count())
         {
             return null;
         }

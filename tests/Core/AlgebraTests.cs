@@ -6,6 +6,15 @@ namespace Fusion.Core.Tests;
 public abstract class AlgebraTests(bool blocking) : InBothModes(blocking)
 {
     [Fact]
+    public void AnEmptyScalarCountsAsZeroInSumsAndDifferencesOnly()
+    {
+        var (five, none) = (Dense(5, 7).Min(), Sparse<int>(2).Min());
+
+        Assert.Equal((5, 5, 5, -5), ((five + none).Wait(), (none + five).Wait(), (five - none).Wait(), (none - five).Wait()));
+        Assert.All([none + none, none - none, five * none, none / five, none + 1], empty => Assert.False(empty.TryGet(out _)));
+    }
+
+    [Fact]
     public void AMaskKeepsWhatItDoesNotAdmitUnlessReplacing()
     {
         var (kept, replaced) = (Sparse(5, (1, 2), (4, 1)), Sparse(5, (1, 2), (4, 1)));

@@ -9,11 +9,11 @@ internal static class Consumer
     public static void Write(CodeWriter code, Specialization kernel)
     {
         var terms = kernel.Sinks.SelectMany(sink => sink.Terms).ToList();
-        var walked = RowWalk.Numbers(kernel.Variant.Drivers)
-            .Concat(kernel.Sinks.Select(sink => sink.Updates).Where(operand => operand >= 0));
+        var walked = kernel.Variant.Drivers;
+        Array.ForEach(kernel.Sinks, sink => walked |= sink.Updates >= 0 ? 1u << sink.Updates : 0);
         using var method = new KernelMethod(code, kernel, $"void Consume({KernelMethod.Range})", terms, walked);
         var walk = new RowWalk(method, kernel.Active, kernel.Variant.Drivers, terms);
-        var sinks = Enumerable.Range(0, kernel.Sinks.Length).Select(number => SinkWriter.For(method, walk, number)).ToList();
+        var sinks = kernel.Sinks.Select((_, number) => SinkWriter.For(method, walk, number)).ToList();
         var visiting = sinks.FindAll(sink => sink.Needs.Length > 0);
         var runs = walk.SoleDriver is not null && visiting.TrueForAll(sink => sink is FoldSink);
         var lanes = (walk.Sweeps || runs) && sinks.TrueForAll(sink => sink.LaneNeeds is not null)

@@ -13,9 +13,9 @@ internal sealed class KernelMethod : IDisposable
     private readonly Dictionary<Term, string> hoisted = [];
     private readonly CodeWriter.Scope scope;
 
-    /// <summary>Opens the method, and loads the operands that the terms mention or that are walked.</summary>
+    /// <summary>Opens the method, and loads the operands that the terms mention or that have a bit among those walked.</summary>
     public KernelMethod(
-        CodeWriter code, Specialization kernel, string signature, IEnumerable<Term> terms, params IEnumerable<int> walked)
+        CodeWriter code, Specialization kernel, string signature, IEnumerable<Term> terms, uint walked = 0)
     {
         (Code, Kernel) = (code, kernel);
         code.Blank();
@@ -23,9 +23,12 @@ internal sealed class KernelMethod : IDisposable
         scope = code.Block("static " + signature);
         var roots = terms.ToList();
         var leaves = Term.Walk(roots).FindAll(term => term.Kind is TermKind.Present or TermKind.Value);
-        foreach (var number in leaves.Select(term => term.Number).Concat(walked).Distinct().Order())
+        for (var number = 0; number < kernel.Spec.Operands.Length; number++)
         {
-            Declare(number, leaves.Exists(term => term.Number == number && term.Kind == TermKind.Value));
+            if ((number < KernelSpec.MostStores && ((walked >> number) & 1) != 0) || leaves.Exists(term => term.Number == number))
+            {
+                Declare(number, leaves.Exists(term => term.Number == number && term.Kind == TermKind.Value));
+            }
         }
 
         var (printer, seen) = (Printer(_ => null).Expect(roots), new HashSet<Term>());

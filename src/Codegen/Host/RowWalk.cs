@@ -10,6 +10,7 @@ internal sealed class RowWalk
     private readonly CodeWriter code;
     private readonly int[] drivers;
     private readonly int[] operands;
+    private readonly Reader[] readers;
     private readonly List<Reader> byColumn;
     private readonly Dictionary<Term, Term> given = [];
 
@@ -17,8 +18,8 @@ internal sealed class RowWalk
     {
         (this.method, code, Active) = (method, method.Code, active);
         drivers = Sweeps ? [] : Numbers(driverBits);
-        operands =
-            [.. Term.Walk(terms.Append(active)).Where(IsAligned).Select(term => term.Number).Concat(drivers).Distinct().Order()];
+        operands = Numbers(Operands(Term.Walk(terms.Append(active)).FindAll(IsAligned)) | (Sweeps ? 0 : driverBits));
+        readers = Array.ConvertAll(operands, operand => method[operand]);
         byColumn = Term.Walk(terms).FindAll(term => term is { Kind: TermKind.Value, Arguments: [{ Kind: TermKind.Column }] })
             .ConvertAll(term => method[term.Number]).FindAll(reader => reader.Layout is { IsDense: true, Iso: false });
         var certain = Sweeps ? active.Conjuncts().FindAll(IsStructural) : drivers.Length == 1 ? [Terms.Present(drivers[0])] : [];
@@ -36,9 +37,21 @@ internal sealed class RowWalk
     public Reader? SoleDriver => drivers.Length == 1 ? method[drivers[0]] : null;
 
     /// <summary>The most columns that the open row's merge visits.</summary>
-    public string Bound => drivers.Length == 0 ? "0" : string.Join(" + ", drivers.Select(driver => method[driver].Length));
+    public string Bound => drivers.Length == 0 ? "0" : string.Join(" + ", Array.ConvertAll(drivers, driver => method[driver].Length));
 
-    public static int[] Numbers(uint bits) => [.. Enumerable.Range(0, 32).Where(number => ((bits >> number) & 1) != 0)];
+    /// <summary>A bit for each operand that the leaves read.</summary>
+    public static uint Operands(List<Term> leaves) => leaves.Aggregate(0u, (all, leaf) => all | (1u << leaf.Number));
+
+    public static int[] Numbers(uint bits)
+    {
+        var numbers = new int[System.Numerics.BitOperations.PopCount(bits)];
+        for (var k = 0; bits != 0; bits &= bits - 1)
+        {
+            numbers[k++] = System.Numerics.BitOperations.TrailingZeroCount(bits);
+        }
+
+        return numbers;
+    }
 
     /// <summary>A term simplified by what holds at every visited column.</summary>
     public Term Visited(Term term) => term.Replace(given.GetValueOrDefault);
@@ -66,12 +79,12 @@ internal sealed class RowWalk
     /// <summary>Calls the body with j at each driver's entry.</summary>
     public void Merge(Action<TermPrinter> body)
     {
+        var all = Array.ConvertAll(drivers, driver => method[driver]);
         void Visit()
         {
             PrefetchProbes();
             PrefetchLookups();
-            foreach (var probe in operands.Except(drivers).Select(operand => method[operand])
-                .Where(reader => !reader.Layout.IsDense))
+            foreach (var probe in readers.Except(all).Where(reader => !reader.Layout.IsDense))
             {
                 code.Line($"{probe.At} = Search.Gallop({probe.Name}Indices, {probe.At}, {probe.End}, j);");
                 code.Line($"bool {probe.Name}Has = {probe.At} < {probe.End} && {probe.Name}Indices[{probe.At}] == j;");
@@ -86,7 +99,6 @@ internal sealed class RowWalk
             return;
         }
 
-        var all = Array.ConvertAll(drivers, driver => method[driver]);
         using var loop = code.Block("while (true)");
         Array.ForEach(all, reader => code.Line(
             $"long {reader.Name}Next = {reader.At} < {reader.End} ? {reader.Name}Indices[{reader.At}] : long.MaxValue;"));
@@ -101,7 +113,7 @@ internal sealed class RowWalk
     public CodeWriter.Scope Words()
     {
         var loop = code.Block("for (long word = low >> 6; word << 6 < high; word++)");
-        foreach (var reader in operands.Select(operand => method[operand]).Where(reader => reader.IsBitmap))
+        foreach (var reader in readers.Where(reader => reader.IsBitmap))
         {
             code.Line($"ulong {reader.Name}Word = {reader.Name}RowBits[word];");
         }
@@ -142,8 +154,7 @@ internal sealed class RowWalk
     /// </summary>
     private void PrefetchProbes()
     {
-        var dense = operands.Select(operand => method[operand])
-            .Where(reader => reader is { Layout: { IsDense: true, Iso: false }, HasValues: true }).ToList();
+        var dense = readers.Where(reader => reader is { Layout: { IsDense: true, Iso: false }, HasValues: true }).ToList();
         if (method.Variant.Has(Traits.Vector) && SoleDriver is { } driver && dense.Count > 0)
         {
             code.Line($"long ahead = {driver.Name}Indices[Bitwise.Lesser({driver.At} + 12, {driver.End} - 1)];");

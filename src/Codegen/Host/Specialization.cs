@@ -29,10 +29,10 @@ internal sealed class Specialization
         }
 
         Active = Sinks.Aggregate(Terms.False, (any, sink) => Terms.Or(any, sink.Changed ?? sink.Present));
-        IsoSinks = Array.ConvertAll(Sinks, sink => sink is { Kind: SinkKind.Store, Changed: null } && IsInvariant(sink.Value));
+        IsoSinks = Array.ConvertAll(Sinks, IsIso);
         NeedsMain = Producer is not null || !variant.Has(Traits.Sweep) ||
-            Enumerable.Range(0, Sinks.Length).Any(k => !IsoSinks[k] || !IsFull(k));
-        NeedsFinish = IsoSinks.Contains(true) || Array.Exists(Sinks, sink => sink.Kind is SinkKind.Total or SinkKind.Scatter);
+            !Array.TrueForAll(Sinks, sink => IsIso(sink) && sink.Present == Terms.True);
+        NeedsFinish = Array.Exists(Sinks, IsIso) || Array.Exists(Sinks, sink => sink.Kind is SinkKind.Total or SinkKind.Scatter);
     }
 
     public KernelSpec Spec { get; }
@@ -76,6 +76,8 @@ internal sealed class Specialization
         TermKind.Guard => term[0] == Terms.True && Producer is null && IsInvariant(term[1]),
         _ => Array.TrueForAll(term.Arguments, IsInvariant),
     };
+
+    private bool IsIso(Sink sink) => sink is { Kind: SinkKind.Store, Changed: null } && IsInvariant(sink.Value);
 
     private Producer Specialize(Producer producer) => producer with
     {

@@ -77,7 +77,9 @@ internal readonly record struct Layout(StorageFormat Format, bool Iso, bool Wide
 /// <summary>The choices made at a launch. With a <see cref="KernelSpec"/> it is a kernel's whole signature.</summary>
 internal record struct Variant
 {
-    private UInt128 layouts;
+    // Four bits for each operand. One UInt128 would keep every method that touches a variant from being precompiled.
+    private ulong low;
+    private ulong high;
 
     public Traversal Traversal { get; set; }
 
@@ -94,11 +96,15 @@ internal record struct Variant
 
     public Layout this[int operand]
     {
-        readonly get => (int)(layouts >> (4 * operand)) is var bits
+        readonly get => (int)((operand < 16 ? low : high) >> (4 * operand)) is var bits
             ? new((StorageFormat)(bits & 3), (bits & 4) != 0, (bits & 8) != 0)
             : default;
-        set => layouts = (layouts & ~((UInt128)15 << (4 * operand))) |
-            ((UInt128)(uint)((int)value.Format | (value.Iso ? 4 : 0) | (value.Wide ? 8 : 0)) << (4 * operand));
+        set
+        {
+            ref var half = ref operand < 16 ? ref low : ref high;
+            var bits = (uint)value.Format | (value.Iso ? 4UL : 0) | (value.Wide ? 8UL : 0);
+            half = (half & ~(15UL << (4 * operand))) | (bits << (4 * operand));
+        }
     }
 
     public readonly bool Has(Traits traits) => (Traits & traits) != 0;
@@ -106,11 +112,11 @@ internal record struct Variant
     public readonly bool Overwrites(int sink) => ((InPlace >> sink) & 1) != 0;
 
     public readonly bool Equals(Variant other) =>
-        layouts == other.layouts && Traversal == other.Traversal && Traits == other.Traits &&
+        low == other.low && high == other.high && Traversal == other.Traversal && Traits == other.Traits &&
         Drivers == other.Drivers && MaskDrivers == other.MaskDrivers && InPlace == other.InPlace;
 
     public override readonly int GetHashCode() =>
-        (int)layouts + ((int)(layouts >> 32) * 7) + ((int)Traits * 8191) + (int)(Drivers * 131);
+        (int)low + ((int)(low >> 32) * 7) + ((int)Traits * 8191) + (int)(Drivers * 131);
 
     /// <summary>The traversal in the field's words.</summary>
     public readonly string Name => (Traversal, Has(Traits.Vector)) switch

@@ -25,7 +25,7 @@ internal sealed class CodeWriter
     {
         foreach (var line in lines.Split('\n', StringSplitOptions.RemoveEmptyEntries))
         {
-            text.Append(' ', 4 * depth).Append(line.TrimEnd('\r')).Append('\n');
+            text.Insert(text.Length, "    ", depth).Append(line.TrimEnd('\r')).Append('\n');
         }
     }
 
@@ -33,8 +33,8 @@ internal sealed class CodeWriter
 
     /// <summary>Writes a comment in which nothing can end the line.</summary>
     public void Comment(string comment) =>
-        Line("// " + string.Concat(
-            comment.Select(letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter)));
+        Line("// " + new string(
+            Array.ConvertAll(comment.ToCharArray(), letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter)));
 
     /// <summary>Opens braces under a heading, until the result is disposed.</summary>
     public Scope Block(string heading = "")

@@ -15,9 +15,9 @@ internal sealed record Lanes(int Count, int[] Sizes)
     /// <summary>The lanes in which all these terms can be computed, if there are any.</summary>
     public static Lanes? For(IEnumerable<Term> terms, Predicate<Term> isInvariant, Predicate<Term> isLoadable)
     {
-        var (sizes, seen) = (new SortedSet<int>(), new HashSet<Term>());
-        return terms.All(Fits) && sizes.Min >= 4 && VectorBytes / sizes.Max is var count && count * sizes.Min >= 16
-            ? new(count, [.. sizes])
+        var (least, most, seen) = (int.MaxValue, 0, new HashSet<Term>());
+        return terms.All(Fits) && least >= 4 && least <= most && VectorBytes / most is var count && count * least >= 16
+            ? new(count, least == most ? [least] : [least, most])
             : null;
 
         bool Fits(Term term)
@@ -30,7 +30,8 @@ internal sealed record Lanes(int Count, int[] Sizes)
             var isMask = term.Type == typeof(bool);
             if (!isMask)
             {
-                sizes.Add(Types.IsReal(term.Type) ? Types.SizeOf(term.Type) : 0);
+                var size = Types.IsReal(term.Type) ? Types.SizeOf(term.Type) : 0;
+                (least, most) = (Math.Min(least, size), Math.Max(most, size));
             }
 
             return isInvariant(term) || term.Kind switch
@@ -63,10 +64,10 @@ internal sealed record Lanes(int Count, int[] Sizes)
         $"Where{Types.SizeOf(type)}({TermPrinter.Bare(mask)}, {TermPrinter.Bare(then)}, {TermPrinter.Bare(otherwise)})";
 
     /// <summary>The local functions that <see cref="Where"/> calls.</summary>
-    public string Declarations() => string.Join("\n", Sizes.Select(size =>
+    public string Declarations() => string.Join("\n", Array.ConvertAll(Sizes, size =>
     {
         var (vector, integer) = (Class(size), size == 8 ? "ulong" : "uint");
-        var bits = string.Join(", ", Enumerable.Range(0, Count).Select(lane => $"{1 << lane}{(size == 8 ? "UL" : "U")}"));
+        var bits = string.Join(", ", Array.ConvertAll(RowWalk.Numbers((1u << Count) - 1), lane => $"{1 << lane}{(size == 8 ? "UL" : "U")}"));
         return $$"""
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             static {{vector}}<T> Where{{size}}<T>(ulong mask, {{vector}}<T> then, {{vector}}<T> otherwise)

@@ -25,7 +25,7 @@ internal sealed class DeviceBackend
     public static DeviceBackend? For(Context context)
     {
         var options = context.Options;
-        if (!Enum.IsDefined(options.Device))
+        if (options.Device is < Device.Auto or > Device.IlgpuCpu)
         {
             throw new ArgumentException($"There is no device number {(int)options.Device}.");
         }
@@ -81,6 +81,8 @@ internal sealed class DeviceBackend
     public void RanOnHost(Step step, StepFrame frame) => auto?.Observe(step, frame);
 
     /// <summary>A wait ends when its kernels have, so that it times truly and reports their errors.</summary>
+    /// <remarks>Inlined into precompiled code, it would load ILGPU for a context that has no device.</remarks>
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
     public void Synchronize() => processor?.Stream.Synchronize();
 
     /// <summary>Where a step would run, and with what source, as far as its types and sizes tell.</summary>

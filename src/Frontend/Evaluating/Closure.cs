@@ -80,22 +80,17 @@ internal sealed class Closure : IFacts
 
     public Dag ToDag()
     {
-        var nodes = new Node[Count];
-        for (var (number, link) = (0, 0); number < Count; number++, link = 0)
+        var (nodes, byCell) = (new Node[Count], new Dictionary<Cell, Node>());
+        for (var number = 0; number < Count; number++)
         {
             var (member, rows, columns) = (members[number], new Extent(2 * number), new Extent((2 * number) + 1));
-            var inputs = new Node[member.Inputs?.Length ?? 0];
-            for (; link < inputs.Length; link++)
-            {
-                inputs[link] = nodes[Array.FindIndex(members, other => other.Cell == member.Inputs![link])];
-            }
-
-            nodes[number] = member.Inputs is not null ? new(member.Cell.Operation, rows, columns, inputs)
+            var inputs = Array.ConvertAll(member.Inputs ?? [], input => byCell[input]);
+            byCell[member.Cell] = nodes[number] = member.Inputs is not null ? new(member.Cell.Operation, rows, columns, inputs)
                 : member.Cell.ByColumn ? new Node(Leaf(member.Cell), columns, rows, [], number).Transposed()
                 : new(Leaf(member.Cell), rows, columns, [], number);
         }
 
-        return new([.. Kept.Select(number => nodes[number])]);
+        return new([.. Kept.ConvertAll(number => nodes[number])]);
     }
 
     public long Size(Extent extent) =>

@@ -26,11 +26,12 @@ public sealed class Scalar<T> : Expr
 
     internal override Recipe Recipe { get; }
 
-    /// <summary>a + b; empty if either is.</summary>
-    public static Scalar<T> operator +(Scalar<T> a, Scalar<T> b) => new(Algebra.Intersect(Of(a), Of(b), BinaryOp.Plus<T>()));
+    /// <summary>a + b. An empty side counts as zero, unless both are empty.</summary>
+    public static Scalar<T> operator +(Scalar<T> a, Scalar<T> b) => new(Algebra.Union(Of(a), Of(b), BinaryOp.Plus<T>()));
 
-    /// <summary>a - b; empty if either is.</summary>
-    public static Scalar<T> operator -(Scalar<T> a, Scalar<T> b) => new(Algebra.Intersect(Of(a), Of(b), BinaryOp.Minus<T>()));
+    /// <summary>a - b. An empty side counts as zero, unless both are empty.</summary>
+    public static Scalar<T> operator -(Scalar<T> a, Scalar<T> b) =>
+        new(Algebra.PaddedUnion(Of(a), Of(b), BinaryOp.Minus<T>(), Monoid.ZeroOf<T>(), Monoid.ZeroOf<T>()));
 
     /// <summary>a * b; empty if either is.</summary>
     public static Scalar<T> operator *(Scalar<T> a, Scalar<T> b) => new(Algebra.Intersect(Of(a), Of(b), BinaryOp.Times<T>()));

@@ -7,7 +7,8 @@ namespace Fusion;
 /// <summary>One variant of a step: its terms, what covers them, and its code once that is needed.</summary>
 internal sealed class HostVariant(KernelSpec spec, Variant variant)
 {
-    private Dictionary<(uint, bool), bool> covers = [];
+    private Dictionary<long, bool> covers = [];
+    private bool? counts;
 
     public Specialization Kernel { get; } = new(spec, variant);
 
@@ -15,15 +16,16 @@ internal sealed class HostVariant(KernelSpec spec, Variant variant)
 
     public string Source { get; private set; } = "";
 
-    public bool Counts => field || (field = Kernel.Producer?.Add is not null && Dot.CanCount(Kernel, Kernel.Producer));
+    public bool Counts => counts ??= Kernel.Producer?.Add is not null && Dot.CanCount(Kernel, Kernel.Producer);
 
     /// <summary>Whether the sinks, or else the mask, have nothing to do wherever these operands have no entry.</summary>
     public bool IsCovered(uint drivers, bool mask)
     {
-        if (!covers.TryGetValue((drivers, mask), out var covered))
+        var key = mask ? ~(long)drivers : drivers;
+        if (!covers.TryGetValue(key, out var covered))
         {
             covered = Specialization.IsCovered(mask ? Kernel.Producer!.Mask : Kernel.Active, drivers);
-            covers = new(covers) { [(drivers, mask)] = covered };
+            covers = new(covers) { [key] = covered };
         }
 
         return covered;
@@ -49,9 +51,11 @@ internal sealed class HostKernels
     private HostKernels(KernelSpec spec)
     {
         this.spec = spec;
-        Stores = spec.Operands.Count(operand => operand.Access != Access.Scalar);
-        Aligned = Enumerable.Range(0, Stores)
-            .Aggregate(0u, (all, k) => all | (spec.Operands[k].Access == Access.Aligned ? 1u << k : 0));
+        for (; Stores < spec.Operands.Length && spec.Operands[Stores].Access != Access.Scalar; Stores++)
+        {
+            Aligned |= spec.Operands[Stores].Access == Access.Aligned ? 1u << Stores : 0;
+        }
+
         Term Given(Term term, uint present) => term.Replace(leaf =>
             leaf is { Kind: TermKind.Present, Number: < 32, Arguments: [] } && ((present >> leaf.Number) & 1) != 0
                 ? Terms.True
@@ -59,8 +63,13 @@ internal sealed class HostKernels
         KeepsPattern = spec.IgnoresPosition && Aligned != 0 &&
             Array.TrueForAll(spec.Sinks, sink => sink.Kind != SinkKind.Store || Given(sink.Present, Aligned) == Terms.True);
         NeedsEntries = Array.TrueForAll(spec.Sinks, sink => Specialization.IsCovered(sink.Present, Aligned));
-        foreach (var (number, sink) in spec.Sinks.Index().Where(pair => pair.Item.Updates >= 0))
+        for (var number = 0; number < spec.Sinks.Length; number++)
         {
+            if (spec.Sinks[number] is not { Updates: >= 0 } sink)
+            {
+                continue;
+            }
+
             var old = 1u << sink.Updates;
             Incremental |= Specialization.IsCovered(sink.Changed!, (uint)Bitwise.Below(Stores) & ~old) ? 1u << number : 0;
             Mapping |= sink.Changed == Terms.Present(sink.Updates) ? 1u << number : 0;
@@ -122,7 +131,9 @@ internal sealed class HostKernels
     {
         var assembly = KernelCache.Get(source, context.Options.CacheFolder, out var compiled);
         context.Counters.Loaded(compiled);
-        return assembly.GetType("Kernel")!.GetMethod("Run",
+
+        // Asking for the type by name would start the runtime's parser of type names, which takes milliseconds.
+        return Array.Find(assembly.GetTypes(), type => type.Name == "Kernel")!.GetMethod("Run",
             System.Reflection.BindingFlags.Static | System.Reflection.BindingFlags.NonPublic)!.CreateDelegate<HostKernel>();
     }
 

@@ -27,8 +27,7 @@ internal static class Rearranger
                 k > -rows && k < columns && (at + Math.Max(-k, 0), at + Math.Max(k, 0)) is var (i, j) && i < rows && j < columns
                     ? (i, j)
                     : null),
-            NodeKind.Diagonal => Builder.Remap(
-                resources, stored, 1, columns, (i, j) => (transposed ? i - j : j - i) == k ? (0, Math.Min(i, j)) : null),
+            NodeKind.Diagonal => Builder.Diagonal(resources, stored, columns, transposed ? -k : k),
             _ => TopEntries.Run(resources, Source(), k),
         };
         if (node.Kind == NodeKind.Extract && stored.Symmetric && rows == columns && List(1).SameAs(List(2)))

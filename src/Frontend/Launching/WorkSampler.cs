@@ -25,7 +25,7 @@ internal static unsafe class WorkSampler
             return (double)left.Rows * any.Count;
         }
 
-        if (left.Count == 0 || any.Count == 0 || any.IsDense ||
+        if (left.Count == 0 || any.Count == 0 || any.IsDense || (byRow is null && any.Count < MaskSamples) ||
             (left.Count > 16 && byRow is not null && byRow.Views.LongestRow <= 4 * mean))
         {
             return left.Count * mean;

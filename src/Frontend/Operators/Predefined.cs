@@ -16,6 +16,14 @@ internal static class Predefined
     }
 
     /// <summary>A factory's name as plans print it: ReverseMinus is "reverse-minus".</summary>
-    public static string Label(string member) =>
-        string.Concat(member.Select((letter, at) => (char.IsUpper(letter) && at > 0 ? "-" : "") + char.ToLowerInvariant(letter)));
+    public static string Label(string member)
+    {
+        var label = new System.Text.StringBuilder();
+        foreach (var letter in member)
+        {
+            label.Append(char.IsUpper(letter) && label.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
+        }
+
+        return label.ToString();
+    }
 }

@@ -103,12 +103,7 @@ internal static class MatrixMarketReader
     {
         var rows = words.NextInteger("number of rows", 0, MaxSize);
         var columns = banner.Vector ? 1 : words.NextInteger("number of columns", 0, MaxSize);
-        var entries = !banner.Array ? words.NextInteger("number of entries", 0, long.MaxValue) : banner.Symmetry switch
-        {
-            Symmetry.General => (Int128)rows * columns,
-            Symmetry.SkewSymmetric => (Int128)rows * (rows - 1) / 2,
-            _ => (Int128)rows * (rows + 1) / 2,
-        };
+        var entries = banner.Array ? ArrayEntries(banner.Symmetry, rows, columns) : words.NextInteger("number of entries", 0, long.MaxValue);
         words.ExpectEnd("the size");
         if (banner.Symmetry != Symmetry.General && rows != columns)
         {
@@ -117,16 +112,25 @@ internal static class MatrixMarketReader
 
         if (entries > int.MaxValue)
         {
-            throw new InvalidDataException(Words.Invariant($"the header claims {entries} entries; the limit is 2,147,483,647"));
+            throw TooMany(entries);
         }
 
-        return new(rows, columns, (long)entries, banner.Field, banner.Symmetry)
-        {
-            Indices = banner.Array ? 0 : banner.Vector
-            ? 1
-            : 2
-        };
+        return new(rows, columns, entries, banner.Field, banner.Symmetry) { Indices = banner.Array ? 0 : banner.Vector ? 1 : 2 };
     }
+
+    private static long ArrayEntries(Symmetry symmetry, long rows, long columns)
+    {
+        var entries = symmetry switch
+        {
+            Symmetry.General => (Int128)rows * columns,
+            Symmetry.SkewSymmetric => (Int128)rows * (rows - 1) / 2,
+            _ => (Int128)rows * (rows + 1) / 2,
+        };
+        return entries <= long.MaxValue ? (long)entries : throw TooMany(entries);
+    }
+
+    private static InvalidDataException TooMany(IFormattable entries) =>
+        new(Words.Invariant($"the header claims {entries} entries; the limit is 2,147,483,647"));
 
     /// <summary>Bodies circulate without their banner. The size line still checks every index and the count.</summary>
     private static CoordinateLayout WithoutBanner(TextInput input, Words size)

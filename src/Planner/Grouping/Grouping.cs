@@ -18,7 +18,10 @@ internal sealed class Group(Node first)
 /// <param name="Node">What is read.</param>
 /// <param name="Aligned">At the position being computed and no sooner, so both can be in one kernel.</param>
 /// <param name="Scattered">At other positions.</param>
-internal readonly record struct Read(Node Node, bool Aligned, bool Scattered);
+internal sealed record Read(Node Node, bool Aligned, bool Scattered);
+
+/// <summary>Two nodes that might share a kernel.</summary>
+internal sealed record Pair(Node First, Node Second);
 
 /// <summary>
 /// Divides a DAG into steps. Each node starts alone; views join no group, and are computed wherever they are read.
@@ -62,12 +65,12 @@ internal sealed class Grouping
     public List<Group> Groups { get; } = [];
 
     /// <summary>Why a merge that was tried did not happen.</summary>
-    public Dictionary<(Node, Node), string> Refusals { get; } = [];
+    public Dictionary<Pair, string> Refusals { get; } = [];
 
     /// <summary>Each node with each consumer that could share its kernel.</summary>
-    public IEnumerable<(Node First, Node Second)> Neighbours =>
+    public IEnumerable<Pair> Neighbours =>
         Nodes.SelectMany(node => reads[node].Where(read => read.Aligned && groups.ContainsKey(read.Node))
-            .Select(read => (read.Node, node)));
+            .Select(read => new Pair(read.Node, node)));
 
     public Group this[Node node] => groups[node];
 
@@ -82,7 +85,7 @@ internal sealed class Grouping
     public IEnumerable<Group> Needs(Group group) => group.Nodes.SelectMany(Reads)
         .Select(read => groups.GetValueOrDefault(read.Node)).OfType<Group>().Where(other => other != group).Distinct();
 
-    public bool MergeAll(IEnumerable<(Node First, Node Second)> pairs)
+    public bool MergeAll(IEnumerable<Pair> pairs)
     {
         var before = Groups.Count;
         foreach (var (first, second) in pairs)
@@ -94,7 +97,7 @@ internal sealed class Grouping
 
             if (Obstacle(first, second) is { } reason)
             {
-                Refusals[(first, second)] = reason;
+                Refusals[new(first, second)] = reason;
             }
             else
             {

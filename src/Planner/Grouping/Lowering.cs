@@ -11,7 +11,7 @@ internal sealed class Lowering
 {
     private readonly Grouping grouping;
     private readonly Group group;
-    private readonly List<(Node Node, bool Transposed, Access Access)> operands = [];
+    private readonly List<Input> operands = [];
     private readonly Dictionary<(Node, bool), Entry> entries = [];
     private readonly List<Node> described = [];
     private readonly Producer? producer;
@@ -28,33 +28,33 @@ internal sealed class Lowering
         }
 
         // Scalars go last, so that a variant's few bits cover the operands that have a format.
-        var order = Enumerable.Range(0, operands.Count).OrderBy(number => operands[number].Access == Access.Scalar).ToList();
+        Operands = [.. operands.FindAll(input => input.Access != Access.Scalar), .. operands.FindAll(input => input.Access == Access.Scalar)];
+        int Place(int number) => number < 0 ? -1 : Array.FindIndex(Operands, input => ReferenceEquals(input, operands[number]));
         Term Renumber(Term term) => term.Replace(leaf => leaf.Kind is TermKind.Present or TermKind.Value
-            ? Term.Of(leaf.Kind, leaf.Type, order.IndexOf(leaf.Number), Array.ConvertAll(leaf.Arguments, Renumber))
+            ? Term.Of(leaf.Kind, leaf.Type, Place(leaf.Number), Array.ConvertAll(leaf.Arguments, Renumber))
             : null);
         Producer? Renumbered(Producer? old) => old is null ? null : old with
         {
-            Left = order.IndexOf(old.Left),
-            Right = order.IndexOf(old.Right),
-            Result = order.IndexOf(old.Result),
+            Left = Place(old.Left),
+            Right = Place(old.Right),
+            Result = Place(old.Result),
             Multiply = Renumber(old.Multiply),
             Filter = Renumber(old.Filter),
             Mask = Renumber(old.Mask),
             Limit = Renumber(old.Limit),
             Feeder = Renumbered(old.Feeder),
         };
-        Operands = [.. order.Select(number => operands[number])];
         Domain = group.Nodes[^1].Operation.IsReduction ? group.Nodes[^1][0] : group.Nodes[^1];
         Spec = new(
-            Algebra(), Domain.Rank, [.. Operands.Select(operand => new OperandSpec(operand.Node.Type, operand.Access))],
+            Algebra(), Domain.Rank, Array.ConvertAll(Operands, operand => new OperandSpec(operand.Node.Type, operand.Access)),
             Renumbered(producer),
-            [.. sinks.Select(sink => sink.Map(Renumber) with { Updates = order.IndexOf(sink.Updates) })],
+            [.. sinks.Select(sink => sink.Map(Renumber) with { Updates = Place(sink.Updates) })],
             grouping.Context.ReorderFloats);
     }
 
     public KernelSpec Spec { get; }
 
-    public (Node Node, bool Transposed, Access Access)[] Operands { get; }
+    public Input[] Operands { get; }
 
     public Node[] Outputs { get; }
 
@@ -77,10 +77,10 @@ internal sealed class Lowering
         }
 
         // The two factors are two operands even when they are one matrix: each has its own cursor.
-        var number = access == Access.Factor ? -1 : operands.IndexOf((node, transposed, access));
+        var number = access == Access.Factor ? -1 : operands.IndexOf(new(node, transposed, access));
         if (number < 0)
         {
-            operands.Add((node, transposed, access));
+            operands.Add(new(node, transposed, access));
         }
 
         return number < 0 ? operands.Count - 1 : number;
@@ -174,10 +174,10 @@ internal sealed class Lowering
             ? new(Present(vector, index), Value(vector, node.Type, index))
             : default;
         Term As(int input) => Arithmetic.Cast(In(input).Value, node.Type);
-        Term All(int count) => Enumerable.Range(0, count).Aggregate(True, (all, input) => And(all, In(input).Present));
+        Term All(int count) => count == 0 ? True : And(All(count - 1), In(count - 1).Present);
         Term Call(Term present, int skipped, params Term[] given) =>
             Guard(present, (transposed ? node.Operator!.Mirrored : node.Operator!)
-            .Call([.. given, .. Enumerable.Range(skipped, node.Inputs.Count - skipped).Select(input => In(input).Value)]));
+            .Call([.. given, .. node.Inputs.Skip(skipped).Select(input => Lower(input, transposed).Value)]));
         Term Either() => Or(In(0).Present, In(1).Present);
         Term Padded(int input) => node.Operator!.Inputs[input] is var type
             ? Conditional(In(input).Present, Arithmetic.Cast(In(input).Value, type), Arithmetic.Cast(In(input + 2).Value, type))
@@ -206,6 +206,9 @@ internal sealed class Lowering
             _ => Lower(node[0], !transposed),
         };
     }
+
+    /// <summary>A stored node, as the kernel reads it.</summary>
+    internal sealed record Input(Node Node, bool Transposed, Access Access);
 
     private readonly record struct Entry(Term Present, Term Value);
 }

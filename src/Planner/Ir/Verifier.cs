@@ -47,9 +47,9 @@ internal static class Verifier
         }
 
         var arguments = node.Kind == NodeKind.PaddedUnion ? node.Inputs.Take(2).Concat(node.Inputs.Skip(4)) : node.Inputs;
-        var mistyped = arguments.Zip(node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [])
-            .Where((_, number) => node.Operator?.Reads(number) != false)
-            .Any(pair => !Arithmetic.CanCast(pair.First.Type, pair.Second));
+        var types = node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [];
+        var mistyped = arguments.Take(types.Length)
+            .Where((input, number) => node.Operator?.Reads(number) != false && !Arithmetic.CanCast(input.Type, types[number])).Any();
         var passes = node.Kind is NodeKind.Select or NodeKind.Mask or NodeKind.Fallback or
             >= NodeKind.Spread and <= NodeKind.Transpose or >= NodeKind.Extract;
         return mistyped || (passes && node[0].Type != node.Type) ||

@@ -25,18 +25,21 @@ internal sealed record Step(Node[] Nodes, KernelSpec? Kernel, Node Domain, Bindi
 /// <summary>The DAG after a pass, with its groups if that was a grouping pass.</summary>
 internal sealed record Stage(string Pass, Dag Dag, Node[][] Groups);
 
+/// <summary>Neighbours in different steps, and why.</summary>
+internal sealed record Unfused(Node First, Node Second, string Reason);
+
 /// <summary>The steps that compute a DAG's targets. A slot is a node's number in the final DAG.</summary>
 /// <param name="Stages">The DAG as recorded, and after each pass that changed it or its grouping.</param>
 /// <param name="Steps">In order.</param>
 /// <param name="Premises">What the plan assumed of the data.</param>
-/// <param name="Unfused">Neighbours in different steps, and why.</param>
-internal sealed record Plan(Stage[] Stages, Step[] Steps, Premise[] Premises, (Node First, Node Second, string Reason)[] Unfused)
+/// <param name="Unfused">The neighbours that no pass joined.</param>
+internal sealed record Plan(Stage[] Stages, Step[] Steps, Premise[] Premises, Unfused[] Unfused)
 {
     public Dag Dag { get; } = Stages[^1].Dag;
 
     /// <summary>The slot of each leaf, with the node that names its argument.</summary>
     public (int Slot, Node Node)[] Leaves { get; } =
-        [.. Stages[^1].Dag.Nodes.Index().Where(pair => pair.Item.Kind < NodeKind.Empty)];
+        Array.ConvertAll([.. Stages[^1].Dag.Nodes.FindAll(node => node.Kind < NodeKind.Empty)], node => (Stages[^1].Dag.NumberOf(node), node));
 
     public int[] Targets { get; } = Array.ConvertAll(Stages[^1].Dag.Targets, Stages[^1].Dag.NumberOf);
 

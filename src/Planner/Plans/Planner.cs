@@ -16,17 +16,18 @@ internal static class Planner
 
         // Updates are chosen among finished groups, wherever that pass stands in the list.
         var grouping = new Grouping(context);
-        foreach (var pass in settings.Passes.OfType<GroupingPass>().OrderBy(pass => pass is InPlaceUpdate)
+        var joins = settings.Passes.OfType<GroupingPass>().ToList();
+        foreach (var pass in joins.Where(pass => pass is not InPlaceUpdate).Concat(joins.OfType<InPlaceUpdate>())
             .Where(pass => pass.Apply(grouping)))
         {
             stages.Add(new(pass.Name, context.Dag, [.. grouping.Groups.Select(group => group.Nodes.ToArray())]));
         }
 
         var steps = Order(grouping).Select(group => Lower(grouping, group)).ToArray();
-        var needed = context.Dag.Targets.Select(context.Dag.NumberOf).Append(-1).ToHashSet();
+        HashSet<int> needed = [-1, .. Array.ConvertAll(context.Dag.Targets, context.Dag.NumberOf)];
         for (var k = steps.Length - 1; k >= 0; k--)
         {
-            steps[k] = steps[k] with { LastUses = [.. steps[k].Inputs.Select(input => input.Slot).Where(needed.Add)] };
+            steps[k] = steps[k] with { LastUses = Array.FindAll(Array.ConvertAll(steps[k].Inputs, input => input.Slot), needed.Add) };
         }
 
         return new([.. stages], steps, [.. context.Premises], [.. Unfused(grouping)]);
@@ -84,16 +85,16 @@ internal static class Planner
         }
 
         var kernel = new Lowering(grouping, group);
-        var inputs = kernel.Operands.Select(operand =>
+        var inputs = Array.ConvertAll(kernel.Operands, operand =>
             new Binding(operand.Access == Access.Produced ? -1 : dag.NumberOf(operand.Node), operand.Transposed));
-        return new([.. group.Nodes], kernel.Spec, kernel.Domain, [.. inputs],
-            [.. kernel.Outputs.Select(output => (output, dag.NumberOf(output)))]);
+        return new([.. group.Nodes], kernel.Spec, kernel.Domain, inputs,
+            Array.ConvertAll(kernel.Outputs, output => (output, dag.NumberOf(output))));
     }
 
-    private static IEnumerable<(Node, Node, string)> Unfused(Grouping grouping) =>
+    private static IEnumerable<Unfused> Unfused(Grouping grouping) =>
         from node in grouping.Nodes
         from read in grouping.Reads(node).DistinctBy(read => read.Node)
         where read.Node.Kind >= NodeKind.Empty && grouping[read.Node] != grouping[node]
-        select (read.Node, node, grouping.Refusals.GetValueOrDefault((read.Node, node)) ??
+        select new Unfused(read.Node, node, grouping.Refusals.GetValueOrDefault(new(read.Node, node)) ??
             (read.Aligned ? "no pass in use fuses them" : "the second needs the whole of the first before it starts"));
 }

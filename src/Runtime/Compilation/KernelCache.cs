@@ -29,7 +29,7 @@ internal static class KernelCache
         var key = new System.Text.StringBuilder(source.Text).Append("// ").Append(Environment.Version);
         foreach (var assembly in assemblies)
         {
-            key.Append(' ').Append(assembly.ManifestModule.ModuleVersionId);
+            key.Append(' ').Append(BitConverter.ToString(assembly.ManifestModule.ModuleVersionId.ToByteArray()));
         }
 
         var (text, origin, started) = (key.ToString(), KernelOrigin.Memory, Stopwatch.GetTimestamp());

@@ -39,13 +39,12 @@ internal sealed class BufferPool(long budget, Action? reclaim = null)
     public Block Rent(long count, long size)
     {
         // A kernel may load one element past the end, and the slack is too small for a large struct.
-        var high = Math.BigMul((ulong)count + (size > Block.Slack ? 1UL : 0), (ulong)size, out var low);
-        if (high != 0 || low > LargestRequest)
+        if (count < 0 || ((double)count + 1) * size > LargestRequest)
         {
             throw Refusal((double)count * size, "no machine has that much");
         }
 
-        var bytes = (long)low;
+        var bytes = (count + (size > Block.Slack ? 1 : 0)) * size;
         var sizeClass = Classify(bytes, out var capacity);
         lock (gate)
         {

@@ -56,6 +56,27 @@ internal static unsafe class Builder
         return result;
     }
 
+    /// <summary>The entries (i, i + k), by one search in each stored row, as a vector of the given length.</summary>
+    public static Store Diagonal(Resources resources, Store source, long length, long k)
+    {
+        var (first, most) = (Math.Max(-k, 0), Math.Min(length, Math.Min(source.Slots, source.Count)));
+        var result = Store.Compressed(resources, source.Type, 1, length, hyper: false, 1, source.Iso)
+            .WithEntries(resources, most).WithIsoValue(source.Values[0]);
+        var (indices, values, count) = (result.Indices, result.Values, 0L);
+        var slot = source.RowIds == null ? first : Search.LowerBound(source.RowIds, 0, source.Slots, first);
+        for (; count < most && slot < source.Slots && source.RowAt(slot) - first < length; slot++)
+        {
+            if (source.RowAt(slot) is var row && source.Find(row, row + k) is var at and >= 0)
+            {
+                indices[count] = row - first;
+                values.Set(count++, source.Values[at]);
+            }
+        }
+
+        (result.Offsets[0], result.Offsets[1], result.Count) = (0, count, count);
+        return result;
+    }
+
     private static long[] DistinctRows(Tuples tuples)
     {
         var ids = new long[tuples.Count * (tuples.Mirrored ? 2 : 1)];

@@ -78,7 +78,7 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
     public static bool SuitsHypersparse(long rows, long entries) => rows > 64 && entries < rows / 16;
 
     public static long Cells(long rows, long columns) =>
-        Math.BigMul((ulong)rows, (ulong)columns, out var low) != 0 || low > long.MaxValue ? long.MaxValue : (long)low;
+        (rows | columns) >> 31 == 0 || columns == 0 || rows <= long.MaxValue / columns ? rows * columns : long.MaxValue;
 
     public static Store Empty(Resources resources, Type type, long rows, long columns)
     {

@@ -107,7 +107,7 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
         {
             (0, > 0) => y.Map((b, i, j) => Both(op, x.Only, b, (i, j))),
             ( > 0, 0) => x.Map((a, i, j) => Both(op, a, y.Only, (i, j))),
-            (0, 0) => Table.Of(Both(op, x.Only, y.Only, default)),
+            (0, 0) when t.Args.Any(side => side.Op == Op.Constant) => Table.Of(Both(op, x.Only, y.Only, default)),
             _ => Union(x, y, (a, b, at) => Both(op, a ?? zero, b ?? zero, at)),
         };
     }

@@ -12,7 +12,7 @@ internal static class Buckets
     public static void WritePrepare(CodeWriter code, Specialization kernel, Producer producer)
     {
         WriteDeal(code, kernel, producer);
-        using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)", []);
+        using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)");
         code.Line("""
             const long i = 0;
             long terms = 0, leftAt = launch.FrontierBounds[task], leftEnd = launch.FrontierBounds[task + 1];

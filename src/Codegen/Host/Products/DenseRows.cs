@@ -12,7 +12,7 @@ internal static class DenseRows
         var pieces = kernel.Variant.Has(Traits.Pieces);
         if (pieces)
         {
-            using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)", []);
+            using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)");
             using var loop = code.Block(LongRows.PiecesOfTask);
             code.Line(
                 $"var (i, leftAt, leftEnd) = launch.Pieces.All[piece];\nvar rowValues = ({type}*)launch.PieceValues + piece * rightColumns;");

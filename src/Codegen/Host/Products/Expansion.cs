@@ -10,7 +10,7 @@ internal static class Expansion
 
     /// <summary>Opens the operands that such a condition reads.</summary>
     public static List<Reader> OpenProbes(KernelMethod method, Term condition) =>
-        [.. Term.Walk(condition).Where(term => IsAligned(method.Kernel, term)).Select(term => term.Number).Distinct().Select(method.OpenRow)];
+        [.. Array.ConvertAll(RowWalk.Numbers(RowWalk.Operands(Term.Walk(condition).FindAll(term => IsAligned(method.Kernel, term)))), method.OpenRow)];
 
     /// <summary>One of its leaves, at column j.</summary>
     public static string? Probe(KernelMethod method, Term term) => !IsAligned(method.Kernel, term) ? null

@@ -14,7 +14,7 @@ internal static class LongRows
             return;
         }
 
-        using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)", []);
+        using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)");
         var (left, right, type) = (method[producer.Left], method[producer.Right], code.Name(producer.Multiply.Type));
         code.Line("const long i = 0;");
         left.OpenRow("i");

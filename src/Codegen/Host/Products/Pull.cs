@@ -9,7 +9,7 @@ internal static class Pull
     {
         var variant = kernel.Variant;
         LongRows.WritePrepare(code, kernel, producer);
-        using var stage = new Stage(code, kernel, producer, RowWalk.Numbers(variant.MaskDrivers));
+        using var stage = new Stage(code, kernel, producer, variant.MaskDrivers);
         var (walk, dot) = (new RowWalk(stage.Method, producer.Mask, variant.MaskDrivers, []), new Dot(stage));
         var skipsEmpty = walk.Sweeps && stage.Right.Layout.Format == StorageFormat.Sparse;
         var prefetches = variant.Has(Traits.Prefetch) && stage.Right.Layout.Format == StorageFormat.Sparse &&

@@ -19,10 +19,10 @@ internal static class Push
             Buckets.WritePrepare(code, kernel, producer);
         }
 
-        var marked = producer == kernel.Producer ? RowWalk.Numbers(kernel.Variant.MaskDrivers) : [];
+        var marked = producer == kernel.Producer ? kernel.Variant.MaskDrivers : 0;
         using var stage = new Stage(code, kernel, producer, marked);
         var accumulator = Accumulator.For(stage);
-        code.Line(marked.Length > 0 ? "var wanted = (ulong*)work.Get(Workspace.Area.Admitted, words, 8);" : "");
+        code.Line(marked != 0 ? "var wanted = (ulong*)work.Get(Workspace.Area.Admitted, words, 8);" : "");
         stage.Rows(() =>
         {
             code.Line("long terms = 0;");
@@ -33,7 +33,7 @@ internal static class Push
             }
             else
             {
-                var masks = Array.ConvertAll(marked, stage.Method.OpenRow);
+                var masks = Array.ConvertAll(RowWalk.Numbers(marked), stage.Method.OpenRow);
                 using var any = code.If(
                     masks.Length == 0 ? "true" : string.Join(" || ", masks.Select(mask => $"{mask.At} < {mask.End}")));
                 Mark(code, masks, "|= 1UL << (int)column");

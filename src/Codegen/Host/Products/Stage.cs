@@ -10,7 +10,7 @@ internal sealed class Stage : IDisposable
     private readonly int number;
     private readonly ListWriter? list;
 
-    public Stage(CodeWriter code, Specialization kernel, Producer producer, params IEnumerable<int> walked)
+    public Stage(CodeWriter code, Specialization kernel, Producer producer, uint walked = 0)
     {
         (Code, Producer, number) = (code, producer, producer == kernel.Producer ? 0 : 1);
         Method = Open(code, kernel, producer, $"long {(number == 0 ? "Produce" : "Feed")}({KernelMethod.Range})", walked);
@@ -57,9 +57,9 @@ internal sealed class Stage : IDisposable
 
     /// <summary>Opens a method that reads a producer's factors.</summary>
     public static KernelMethod Open(
-        CodeWriter code, Specialization kernel, Producer producer, string signature, IEnumerable<int> walked) =>
+        CodeWriter code, Specialization kernel, Producer producer, string signature, uint walked = 0) =>
         new(code, kernel, signature, [producer.Multiply, producer.Filter, producer.Mask],
-            [producer.Left, producer.Right, .. walked]);
+            walked | (1u << producer.Left) | (1u << producer.Right));
 
     /// <summary>A printer in which the factors have the given values.</summary>
     public static TermPrinter Factors(

@@ -11,7 +11,7 @@ internal sealed class SharedSweeps : GroupingPass
         from read in grouping.Reads(node)
         where read.Aligned && node.Operation.IsReduction | node.Rank > 0
         group node by read.Node into readers
-        from pair in readers.Zip(readers.Skip(1))
+        from pair in readers.Zip(readers.Skip(1), (first, second) => new Pair(first, second))
         select pair);
 
     private static bool Streams(Group group) =>
