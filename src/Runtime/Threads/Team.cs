@@ -89,16 +89,24 @@ internal static class Team
         }
     }
 
+    /// <summary>
+    /// Each worker starts on a share of its own, and then helps with the others'. From one job to the next it so keeps the same
+    /// part of a vector, which is still in its cache.
+    /// </summary>
     private sealed class Job(ITasks tasks, int count, int threads, CancellationToken cancellation)
     {
-        private int claimed;
+        /// <summary>A cache line's worth of counters, so that no two shares' counters are in one.</summary>
+        private const int Apart = 16;
+
+        private readonly int[] claimed = new int[(threads + 1) * Apart];
+        private volatile bool allClaimed;
         private int finished;
 
         public int Threads => threads;
 
         public ExceptionDispatchInfo? Failure { get; private set; }
 
-        public bool HasTasks => Volatile.Read(ref claimed) < count;
+        public bool HasTasks => !allClaimed;
 
         public bool IsDone => Volatile.Read(ref finished) == count;
 
@@ -108,8 +116,21 @@ internal static class Team
 
         public void Work(int worker)
         {
-            for (int task; (worker == 0 || Wants(worker)) && (task = Interlocked.Increment(ref claimed) - 1) < count;)
+            for (var passed = 0; passed < threads;)
             {
+                if (worker != 0 && !Wants(worker))
+                {
+                    return;
+                }
+
+                var share = (worker + passed) % threads;
+                var task = Start(share) + Interlocked.Increment(ref claimed[(share + 1) * Apart]) - 1;
+                if (task >= Start(share + 1))
+                {
+                    passed++;
+                    continue;
+                }
+
                 try
                 {
                     if (Failure is null)
@@ -127,7 +148,11 @@ internal static class Team
                     Interlocked.Increment(ref finished);
                 }
             }
+
+            allClaimed = true;
         }
+
+        private int Start(int share) => (int)((long)count * share / threads);
     }
 
     private sealed class Worker
