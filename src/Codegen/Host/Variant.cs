@@ -56,7 +56,7 @@ internal enum Traits
     /// <summary>One entry stands for many equal ones.</summary>
     Uniform = 1 << 10,
 
-    /// <summary>Most rows have a few entries, which a dot product counts by comparing all pairs.</summary>
+    /// <summary>Most rows have a few entries: a dot product counts by comparing all pairs, and a push reads less of each.</summary>
     ShortRows = 1 << 12,
 
     /// <summary>Slices are read by SIMD gathers, rather than in scalar lanes.</summary>

@@ -10,7 +10,7 @@ namespace Fusion;
 internal sealed unsafe class Partition(Setup setup)
 {
     private const int MostBuckets = 64;
-    private const int MostPreparingTasks = 16;
+    private const int MostPreparingTasks = 64;
     private const long MostKeptTerms = 1 << 22;
 
     private Block? rowList;
@@ -152,7 +152,7 @@ internal sealed unsafe class Partition(Setup setup)
         // A small frontier is cut once for each thread, and the columns are cut where it is: on a graph with local edges a thread
         // then keeps its own vertices in its own cache. Only exact results may depend on the threads so.
         var parts = (int)(isSmall ? Math.Clamp(setup.Terms / 1024, 2, Math.Min(setup.Resources.Threads, MostPreparingTasks))
-            : Math.Clamp(setup.Terms / Resources.Grain, 2, MostPreparingTasks));
+            : Math.Clamp(Math.Sqrt(setup.Terms) / 32, 2, MostPreparingTasks));
         var buckets = isSmall ? parts : (int)Math.Clamp(setup.Columns / SlicedRows.LeastWindow, 2, MostBuckets);
         (launch.PreparingTasks, launch.Tasks, launch.Bounds[0]) = (parts, 0, 0);
         for (int bucket = 1, start = 0; bucket <= buckets; bucket++)

@@ -31,7 +31,7 @@ internal static unsafe class ProductChoice
     private const long WidestWorkspace = 1 << 24;
 
     /// <summary>The share of a push's terms that is taken to pass its limit.</summary>
-    private const double WithinLimit = 0.2;
+    private const double WithinLimit = 0.5;
 
     /// <summary>Sets the traversal and binds the factors, before it is known whether the sinks sweep or merge.</summary>
     public static void Choose(Setup setup, Producer producer)
@@ -115,9 +115,9 @@ internal static unsafe class ProductChoice
                 variant.Traversal = Traversal.BucketPush;
             }
 
-            variant.Traits |= variant.Has(Traits.Vector) || setup.Stores[producer.Right]!.Count > CachedEntries
-                ? Traits.Prefetch
-                : 0;
+            var right = setup.Stores[producer.Right]!;
+            variant.Traits |= variant.Has(Traits.Vector) || right.Count > CachedEntries ? Traits.Prefetch : 0;
+            variant.Traits |= variant.Has(Traits.Vector) && right.Count > CachedEntries && HasShortRows(right) ? Traits.ShortRows : 0;
         }
     }
 
@@ -130,6 +130,8 @@ internal static unsafe class ProductChoice
     private static bool FillsNarrowRows(Setup setup, Producer producer) =>
         producer.Mask == Terms.True && setup.Columns <= 4096 &&
             setup.Terms > Resources.Grain + ((double)setup.Rows * setup.Columns);
+
+    private static bool HasShortRows(Store store) => store.Count <= 3.5 * store.Slots;
 
     private static bool IsTooWide(long width, double terms) =>
         Store.IsWide(width) || (width > WidestWorkspace && width > 16 * terms);
@@ -198,8 +200,7 @@ internal static unsafe class ProductChoice
         if (!vector)
         {
             variant.Traits |= right.Count > 6 * right.Rows ? Traits.Prefetch : 0;
-            if (sparse && !right.Wide && !left.IsDense && right.Count <= 3.5 * right.Rows && left.Count <= 3.5 * left.Slots &&
-                setup.Current.Counts)
+            if (sparse && !right.Wide && !left.IsDense && HasShortRows(right) && HasShortRows(left) && setup.Current.Counts)
             {
                 variant.Traits |= Traits.ShortRows;
             }

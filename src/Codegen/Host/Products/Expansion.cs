@@ -26,13 +26,15 @@ internal static class Expansion
             if (method.Variant.Has(Traits.Prefetch) && left.Layout.Format == StorageFormat.Sparse &&
                 right.Layout.Format == StorageFormat.Sparse)
             {
+                // Short rows pass so quickly that memory needs more notice of them.
+                var (rows, fetch) = method.Variant.Has(Traits.ShortRows) ? (24, "Prefetch") : (8, "PrefetchRow");
                 using var ahead = code.Block(
-                    $"if ({left.At} + 16 < {(method.Variant.Has(Traits.Vector) ? left.End : left.Name + "Offsets[last]")})");
+                    $"if ({left.At} + {2 * rows} < {(method.Variant.Has(Traits.Vector) ? left.End : left.Name + "Offsets[last]")})");
                 code.Line($"""
-                    Bitwise.Prefetch({right.Name}Offsets + {left.Name}Indices[{left.At} + 16]);
-                    long soon = {right.Name}Offsets[{left.Name}Indices[{left.At} + 8]];
-                    Bitwise.PrefetchRow({right.Name}Indices + soon);
-                    {(Reads(producer, producer.Right) && !right.Layout.Iso ? $"Bitwise.PrefetchRow({right.Name}Values + soon);" : "")}
+                    Bitwise.Prefetch({right.Name}Offsets + {left.Name}Indices[{left.At} + {2 * rows}]);
+                    long soon = {right.Name}Offsets[{left.Name}Indices[{left.At} + {rows}]];
+                    Bitwise.{fetch}({right.Name}Indices + soon);
+                    {(Reads(producer, producer.Right) && !right.Layout.Iso ? $"Bitwise.{fetch}({right.Name}Values + soon);" : "")}
                     """);
             }
 

@@ -98,10 +98,13 @@ internal sealed class TermList
     private Lanes? RowLanes()
     {
         var column = Terms.Argument(1, typeof(int));
-        return method[producer.Right].Layout is { IsDense: false, Wide: false } && producer.Filter == Terms.True &&
+        var lanes = method[producer.Right].Layout is { IsDense: false, Wide: false } && producer.Filter == Terms.True &&
             !producer.Multiply.IsRisky && (iso || producer.Multiply.Type != typeof(bool))
             ? Lanes.For(iso ? [column] : [column, LaneTerm], method.Kernel.IsInvariant, term => term.Kind == TermKind.Value)
             : null;
+
+        // A wider load would reach into a cache line that a short row has no use for.
+        return lanes is not null && method.Variant.Has(Traits.ShortRows) ? lanes with { Count = 4 } : lanes;
     }
 
     /// <summary>The last vector runs past the row; what it writes there is not counted.</summary>
@@ -109,8 +112,12 @@ internal sealed class TermList
     {
         using (code.Block($"for (long at = {right.At}, to = listedCount; at < {right.End}; at += {lanes.Count}, to += {lanes.Count})"))
         {
-            code.Line($"Bitwise.Prefetch({right.Name}Indices + Bitwise.Lesser(at + 256, {right.End}));");
-            code.Line(right is { HasValues: true, Layout.Iso: false } ? $"Bitwise.Prefetch({right.Name}Values + Bitwise.Lesser(at + 256, {right.End}));" : "");
+            if (!method.Variant.Has(Traits.ShortRows))
+            {
+                code.Line($"long further = Bitwise.Lesser(at + 256, {right.End});\nBitwise.Prefetch({right.Name}Indices + further);");
+                code.Line(right is { HasValues: true, Layout.Iso: false } ? $"Bitwise.Prefetch({right.Name}Values + further);" : "");
+            }
+
             code.Line($"{lanes.Class(typeof(int))}.Load({right.Name}Indices + at).Store(listedIndices + to);");
             var printer = method.LanePrinter(term => term.Kind switch
             {
