@@ -56,7 +56,9 @@ public class Graph : IDisposable
     /// <summary>The first vertex of the greatest out-degree; cached.</summary>
     internal long Hub => hub >= 0 ? hub : hub = OutDegrees.ArgMax().FillMissing(0).Wait();
 
-    /// <summary>The mean out-degree of the vertex that a random edge leaves, which hubs raise far above the mean; cached.</summary>
+    /// <summary>
+    /// The mean out-degree of the vertex that a random edge leaves, which hubs raise far above the mean; cached.
+    /// </summary>
     internal double EdgeDegree => edgeDegree >= 0 ? edgeDegree : edgeDegree =
         (OutDegrees.Cast<double>() * OutDegrees.Cast<double>()).Sum().Wait() / Math.Max(Adjacency.Count(), 1);
 

@@ -35,7 +35,8 @@ internal static class Idioms
     /// <summary>The edges (i, j) for which <c>test(key[i], key[j])</c> holds.</summary>
     public static MatrixExpr<T> WhereEnds<T, TKey>(this MatrixExpr<T> edges, VectorExpr<TKey> key, BinaryOp<bool> test)
         where T : unmanaged
-        where TKey : unmanaged => edges.Mask(edges.BroadcastRows(key, BinaryOp.Second<TKey>()).BroadcastColumns(key, test).Values);
+        where TKey : unmanaged =>
+            edges.Mask(edges.BroadcastRows(key, BinaryOp.Second<TKey>()).BroadcastColumns(key, test).Values);
 
     /// <summary>The matrix with one entry in row i, at column <c>columns[i]</c>.</summary>
     public static Matrix<T> OnePerRow<T>(long[] columns, long width, T value, Context context)

@@ -24,7 +24,8 @@ public sealed class ContainerTests() : InBothModes(false)
         using var context = new Context(new() { Device = Device.Host, Threads = 7 });
         long[] cells = [.. Enumerable.Range(0, rows * columns).Where(cell => cell % every == 0).Select(cell => (long)cell)];
         using var a = Matrix.FromEntries<long>(
-            rows, columns, [.. cells.Select(cell => cell / columns)], [.. cells.Select(cell => cell % columns)], cells, context: context);
+            rows, columns, [.. cells.Select(cell => cell / columns)], [.. cells.Select(cell => cell % columns)], cells,
+            context: context);
         a.Reformat(every == 1 ? StorageFormat.Full : StorageFormat.Bitmap);
         a.Reformat(StorageFormat.Sparse);
         Assert.True(cells.Select(cell => (cell / columns, cell % columns, cell)).SequenceEqual(a.Entries()));

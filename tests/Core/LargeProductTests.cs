@@ -40,7 +40,8 @@ public sealed class LargeProductTests
         // Each vertex of the upper half is joined to 17 different ones among the first 1,700.
         int[] upper = [.. Enumerable.Range(0, order / 2 * 17).Select(k => (order / 2) + (k / 17))];
         int[] hubs = [.. upper.Select((_, k) => (k % 17 * 100) + _random.Next(100))];
-        long[] weights = [.. upper.Select(_ => _random.Next(9))], x = [.. Enumerable.Range(0, order).Select(_ => _random.Next(99))];
+        long[] weights = [.. upper.Select(_ => _random.Next(9))],
+            x = [.. Enumerable.Range(0, order).Select(_ => _random.Next(99))];
         long[] totals = new long[order], first = [.. Enumerable.Repeat(long.MaxValue, order)];
         for (var k = 0; k < upper.Length; k++)
         {

@@ -13,7 +13,8 @@ public sealed class LimitedPushTests
 
     [Theory]
     [MemberData(nameof(Comparisons))]
-    public void IntegerTermsAreDroppedOnlyByATestThatTheBestOnePasses(bool minimum, string relation, bool negated) => Assert.Equal(
+    public void IntegerTermsAreDroppedOnlyByATestThatTheBestOnePasses(bool minimum, string relation, bool negated) =>
+        Assert.Equal(
         minimum == (relation[0] == '<') != negated, Check(minimum, relation, negated, () => _random.Next(-40, 40)));
 
     [Theory]
@@ -34,14 +35,17 @@ public sealed class LimitedPushTests
         Assert.Equal((4001 + 4020, 4001 + 4020 + 4300), (below.Wait(), all.Wait()));
     }
 
-    /// <summary>Keeps the results that pass or have nothing to be compared with; returns whether the kernels sifted their terms.</summary>
+    /// <summary>
+    /// Keeps the results that pass or have nothing to be compared with; returns whether the kernels sifted their terms.
+    /// </summary>
     private bool Check<T>(bool minimum, string relation, bool negated, Func<T> next)
         where T : unmanaged, INumber<T>
     {
         using var context = new Context(new() { Device = Device.Host, Direction = Direction.Push, Threads = 3 });
         Dictionary<int, T> Row(int entries) =>
             Enumerable.Range(0, entries).Select(_ => _random.Next(Order)).Distinct().ToDictionary(j => j, _ => next());
-        Vector<T> ToVector(Dictionary<int, T> row) => Vector.FromEntries<T>(Order, [.. row.Keys], [.. row.Values], context: context);
+        Vector<T> ToVector(Dictionary<int, T> row) =>
+            Vector.FromEntries<T>(Order, [.. row.Keys], [.. row.Values], context: context);
         var (rows, held) = (Enumerable.Range(0, Order).Select(_ => Row(_random.Next(20))).ToArray(), Row(Order));
         using var a = Matrix.FromEntries<T>(
             Order, Order, rows.SelectMany((row, i) => row.Select(_ => i)).ToArray(), rows.SelectMany(row => row.Keys).ToArray(),
@@ -56,7 +60,8 @@ public sealed class LimitedPushTests
         using var profile = context.Profile();
         foreach (var frontier in new[] { Row(300), Row(Order) })
         {
-            var expected = frontier.SelectMany(entry => rows[entry.Key].Select(edge => (edge.Key, Term: entry.Value + edge.Value)))
+            var expected = frontier.SelectMany(
+                entry => rows[entry.Key].Select(edge => (edge.Key, Term: entry.Value + edge.Value)))
                 .GroupBy(term => term.Key, term => term.Term)
                 .Select(terms => ((long)terms.Key, Best: terms.Aggregate<T>(minimum ? T.MinNumber : T.MaxNumber)))
                 .Where(result => !held.TryGetValue((int)result.Item1, out var limit) || test.Holds(result.Best, limit) != negated)

@@ -57,7 +57,8 @@ internal sealed class Gap(Settings settings, Scratch scratch)
         ChildProcess.Run(settings, Path.Combine(settings.Gap!, program), arguments);
 
     private double Warm(string program, string[] arguments) =>
-        ChildProcess.Run(settings, retaining: true, Path.Combine(settings.Gap!, program), [.. arguments, "-n", $"{TrialsInProcess}"])
+        ChildProcess.Run(settings, retaining: true, Path.Combine(settings.Gap!, program),
+            [.. arguments, "-n", $"{TrialsInProcess}"])
             .Numbers(TrialTime).Skip(1).Average();
 
     private double Time(Question question, string program, params string[] arguments)

@@ -77,9 +77,8 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
     {
         var name = $"{question.Problem.Title()}, {question.Input.Name}";
         Console.Error.Write($"{name}:");
-        double? first = null;
         long? graphBytes = null, extraBytes = null;
-        double? fused = null, serial = null, blocking = null, suiteSparse = null, lagraph = null, gap = null;
+        List<double> first = [], fused = [], serial = [], blocking = [], suiteSparse = [], lagraph = [], gap = [];
         var programs = new Gap(settings, scratch);
         double? Fused()
         {
@@ -87,36 +86,41 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
             if (firstRun)
             {
                 using var fresh = new FusionEngine(question, settings.Options());
-                double once = 0;
-                (graphBytes, extraBytes) = (fresh.GraphBytes, Memory.Extra(() => once = fresh.Once()));
-                Console.Error.Write($" [first {Cell.Milliseconds(once).Text}]");
-                first = Math.Min(first ?? once, once);
+                (graphBytes, extraBytes) = (fresh.GraphBytes, Memory.Extra(() => first.Add(fresh.Once())));
+                Console.Error.Write($" [first {Cell.Milliseconds(first[^1]).Text}]");
             }
 
             return warm;
         }
 
-        // A long run has already averaged the noise out.
-        void Turn(ref double? least, string engine, Func<double?> seconds) =>
-            least = least >= Timing.LongRunSeconds ? least : new[] { least, settings.Measure(engine, seconds) }.Min();
+        void Turn(List<double> times, string engine, Func<double?> seconds)
+        {
+            // A long run has already evened the drift out.
+            if (times is not [>= Timing.LongRunSeconds] && settings.Measure(engine, seconds) is { } time)
+            {
+                times.Add(time);
+            }
+        }
+
         for (var round = 0; round < settings.Rounds; round++)
         {
-            Turn(ref fused, "fused", Fused);
-            Turn(ref serial, "serial", () => Time(new FusionEngine(question, settings.Options() with { Threads = 1 })));
-            Turn(ref blocking, "blocking", () => Time(new FusionEngine(question, settings.Options(blocking: true))));
-            Turn(ref suiteSparse, "suitesparse", () => SuiteSparseEngine.Solves(question.Problem)
+            Turn(fused, "fused", Fused);
+            Turn(serial, "serial", () => Time(new FusionEngine(question, settings.Options() with { Threads = 1 })));
+            Turn(blocking, "blocking", () => Time(new FusionEngine(question, settings.Options(blocking: true))));
+            Turn(suiteSparse, "suitesparse", () => SuiteSparseEngine.Solves(question.Problem)
                 ? Time(Tuned(new SuiteSparseEngine(question, settings.Threads), "suitesparse", question))
                 : null);
-            Turn(ref lagraph, "lagraph", () => LAGraphEngine.Solves(question.Problem)
+            Turn(lagraph, "lagraph", () => LAGraphEngine.Solves(question.Problem)
                 ? Time(Tuned(new LAGraphEngine(question, LAGraphLibrary.Load(settings)), "lagraph", question))
                 : null);
-            Turn(ref gap, "gap", () => programs.Measure(question));
+            Turn(gap, "gap", () => programs.Measure(question));
             Console.Error.WriteLine();
         }
 
-        return new(name, fused, first, blocking, suiteSparse, lagraph, gap)
+        static double? Median(List<double> times) => times.Count == 0 ? null : Timing.Median(times);
+        return new(name, Median(fused), Median(first), Median(blocking), Median(suiteSparse), Median(lagraph), Median(gap))
         {
-            Serial = serial,
+            Serial = Median(serial),
             Bytes = (graphBytes, graphBytes + extraBytes, programs.PeakBytes),
         };
     }
@@ -148,7 +152,8 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
     {
         var times = new Table("Milliseconds", "Fused", "First run", "One thread", "Blocking", "SuiteSparse", "LAGraph", "GAP");
         var ratios = new Table(
-            "Speed-up over", "One thread", "Blocking", "SuiteSparse", "LAGraph", "GAP", "Faster of the two", "LAGraph, first run");
+            "Speed-up over", "One thread", "Blocking", "SuiteSparse", "LAGraph", "GAP", "Faster of the two",
+            "LAGraph, first run");
         foreach (var row in rows)
         {
             double?[] others = [row.Serial, row.Blocking, row.SuiteSparse, row.LAGraph, row.Gap];
@@ -159,7 +164,8 @@ internal sealed class GraphsBenchmark(Settings settings, Scratch scratch)
 
         times.Print(
             $"Medians on {settings.Threads} threads. The first run is on a new copy of the graph, with its kernels compiled.");
-        if (rows.Any(row => row.Fused is not null && (row.Serial ?? row.Blocking ?? row.SuiteSparse ?? row.FasterPeer) is not null))
+        if (rows.Any(row => row.Fused is not null &&
+            (row.Serial ?? row.Blocking ?? row.SuiteSparse ?? row.FasterPeer) is not null))
         {
             ratios.Print("Each engine's time divided by the fused time.");
         }

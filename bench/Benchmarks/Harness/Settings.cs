@@ -16,7 +16,7 @@ internal sealed record Settings(
     /// <summary>Where Fusion's kernels run.</summary>
     public Device Device { get; init; } = Device.Host;
 
-    /// <summary>How many times the engines take turns at a graph's cell. Each keeps its least median: noise only adds time.</summary>
+    /// <summary>How many times the engines take turns at a graph's cell. It evens out a machine whose speed drifts.</summary>
     public int Rounds { get; init; } = 1;
 
     public void Validate()

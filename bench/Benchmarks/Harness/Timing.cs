@@ -9,7 +9,9 @@ internal static class Timing
     /// <summary>.NET optimizes a method only after it has been called for a while.</summary>
     private const double SettlingSeconds = 0.3;
 
-    /// <summary>It does so on a thread of its own, which takes a core from the run. For so long, such runs are repeated.</summary>
+    /// <summary>
+    /// It does so on a thread of its own, which takes a core from the run. For so long, such runs are repeated.
+    /// </summary>
     private const double MostOptimizingSeconds = 4;
 
     /// <summary>In a shorter first run, touching fresh memory would be a large part of a peer's time.</summary>

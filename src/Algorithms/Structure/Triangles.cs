@@ -18,7 +18,9 @@ public static class Triangles
         return lower.MxM(lower.T, Semiring.PlusPair<long>(), mask: lower.Structure).Sum().Wait(cancellationToken);
     }
 
-    /// <summary>L with the vertices renumbered. Half the edges are dropped first, so only its short rows are moved and sorted.</summary>
+    /// <summary>
+    /// L with the vertices renumbered. Half the edges are dropped first, so only its short rows are moved and sorted.
+    /// </summary>
     private static Matrix<bool> LowerInOrder(Graph graph, long[] order, CancellationToken cancellationToken)
     {
         using var place = Vector.FromEntries<int>(

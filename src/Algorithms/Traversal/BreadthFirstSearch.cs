@@ -2,7 +2,8 @@ namespace Fusion.Algorithms;
 
 /// <summary>
 /// Breadth-first search: one product a level, masked by the vertices not yet seen. Whether a level pushes or pulls
-/// is the planner's choice. Method: Yang, "High-Performance Linear Algebra-based Graph Framework on the GPU" (2019).
+/// is the planner's choice. Waiting for the frontier and the result together makes a level one kernel.
+/// Method: Yang, "High-Performance Linear Algebra-based Graph Framework on the GPU" (2019).
 /// </summary>
 public static class BreadthFirstSearch
 {
@@ -13,12 +14,13 @@ public static class BreadthFirstSearch
     {
         Require.Vertex(graph, source);
         var steps = new Steps("Breadth-first search", progress, cancellationToken);
-        using var level = graph.Nowhere<int>();
+        using var level = graph.At(source, 0);
         using var frontier = graph.At(source, true);
-        for (var depth = 0; steps.Continue(frontier.Count()); depth++)
+        for (var depth = 1; steps.Continue(frontier.Count()); depth++)
         {
-            level.Assign(depth, mask: frontier.Structure);
             frontier.Assign(frontier.VxM(graph.Adjacency, Semiring.AnyPair<bool>(), mask: !level.Structure));
+            level.Assign(depth, mask: frontier.Structure);
+            Expr.WaitAll([frontier, level], cancellationToken);
         }
 
         return level.Wait(cancellationToken);
@@ -31,12 +33,13 @@ public static class BreadthFirstSearch
     {
         Require.Vertex(graph, source);
         var steps = new Steps("Breadth-first search", progress, cancellationToken);
-        using var parent = graph.Nowhere<long>();
+        using var parent = graph.At(source, source);
         using var frontier = graph.At(source, source);
         while (steps.Continue(frontier.Count()))
         {
-            parent.Assign(frontier, mask: frontier.Structure);
             frontier.Assign(frontier.VxM(graph.Adjacency, Semiring.AnyIndex<long>(), mask: !parent.Structure));
+            parent.Assign(frontier, mask: frontier.Structure);
+            Expr.WaitAll([frontier, parent], cancellationToken);
         }
 
         return parent.Wait(cancellationToken);

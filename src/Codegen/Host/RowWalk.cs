@@ -37,7 +37,8 @@ internal sealed class RowWalk
     public Reader? SoleDriver => drivers.Length == 1 ? method[drivers[0]] : null;
 
     /// <summary>The most columns that the open row's merge visits.</summary>
-    public string Bound => drivers.Length == 0 ? "0" : string.Join(" + ", Array.ConvertAll(drivers, driver => method[driver].Length));
+    public string Bound =>
+        drivers.Length == 0 ? "0" : string.Join(" + ", Array.ConvertAll(drivers, driver => method[driver].Length));
 
     /// <summary>A bit for each operand that the leaves read.</summary>
     public static uint Operands(List<Term> leaves) => leaves.Aggregate(0u, (all, leaf) => all | (1u << leaf.Number));
@@ -162,7 +163,9 @@ internal sealed class RowWalk
         }
     }
 
-    /// <summary>So are a sparse matrix's columns in a vector that is broadcast along them. Its rows follow each other in memory.</summary>
+    /// <summary>
+    /// So are a sparse matrix's columns in a vector that is broadcast along them. Its rows follow each other in memory.
+    /// </summary>
     private void PrefetchLookups()
     {
         if (SoleDriver is { Layout.Format: StorageFormat.Sparse } driver && !method.Variant.Has(Traits.Vector | Traits.Listed) &&

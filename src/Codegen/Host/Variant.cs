@@ -56,7 +56,9 @@ internal enum Traits
     /// <summary>One entry stands for many equal ones.</summary>
     Uniform = 1 << 10,
 
-    /// <summary>Most rows have a few entries: a dot product counts by comparing all pairs, and a push reads less of each.</summary>
+    /// <summary>
+    /// Most rows have a few entries: a dot product counts by comparing all pairs, and a push reads less of each.
+    /// </summary>
     ShortRows = 1 << 12,
 
     /// <summary>Slices are read by SIMD gathers, rather than in scalar lanes.</summary>
@@ -128,7 +130,8 @@ internal record struct Variant
         (Traversal.Pull, true) => Has(Traits.Pieces) ? "pull, merge-based" : "pull",
         (Traversal.Pull, false) => "dot",
         (Traversal.SlicedPull, _) =>
-            $"pull over SlimSell{(Has(Traits.Ranked) ? ", columns ranked" : "")}{(Has(Traits.Pieces) ? ", long rows split" : "")}",
+            "pull over SlimSell" + (Has(Traits.Ranked) ? ", columns ranked" : "") +
+                (Has(Traits.Pieces) ? ", long rows split" : ""),
         (Traversal.DenseRows, _) => Has(Traits.Pieces) ? "sparse x dense, merge-based" : "sparse x dense, row-split",
         _ => "Kronecker",
     };

@@ -32,9 +32,11 @@ internal sealed class CodeWriter
     public void Blank() => text.Append('\n');
 
     /// <summary>Writes a comment in which nothing can end the line.</summary>
-    public void Comment(string comment) =>
-        Line("// " + new string(
-            Array.ConvertAll(comment.ToCharArray(), letter => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter)));
+    public void Comment(string comment)
+    {
+        static char Harmless(char letter) => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter;
+        Line("// " + new string(Array.ConvertAll(comment.ToCharArray(), Harmless)));
+    }
 
     /// <summary>Opens braces under a heading, until the result is disposed.</summary>
     public Scope Block(string heading = "")

@@ -67,7 +67,8 @@ internal sealed record Lanes(int Count, int[] Sizes)
     public string Declarations() => string.Join("\n", Array.ConvertAll(Sizes, size =>
     {
         var (vector, integer) = (Class(size), size == 8 ? "ulong" : "uint");
-        var bits = string.Join(", ", Array.ConvertAll(RowWalk.Numbers((1u << Count) - 1), lane => $"{1 << lane}{(size == 8 ? "UL" : "U")}"));
+        var bits = string.Join(
+            ", ", Array.ConvertAll(RowWalk.Numbers((1u << Count) - 1), lane => $"{1 << lane}{(size == 8 ? "UL" : "U")}"));
         return $$"""
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             static {{vector}}<T> Where{{size}}<T>(ulong mask, {{vector}}<T> then, {{vector}}<T> otherwise)

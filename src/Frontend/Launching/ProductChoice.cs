@@ -117,7 +117,9 @@ internal static unsafe class ProductChoice
 
             var right = setup.Stores[producer.Right]!;
             variant.Traits |= variant.Has(Traits.Vector) || right.Count > CachedEntries ? Traits.Prefetch : 0;
-            variant.Traits |= variant.Has(Traits.Vector) && right.Count > CachedEntries && HasShortRows(right) ? Traits.ShortRows : 0;
+            variant.Traits |= variant.Has(Traits.Vector) && right.Count > CachedEntries && HasShortRows(right)
+                ? Traits.ShortRows
+                : 0;
         }
     }
 
@@ -234,6 +236,7 @@ internal static unsafe class ProductChoice
             return;
         }
 
+        variant.Traits |= right.Count > CachedEntries && !HasShortRows(right) ? Traits.Prefetch : 0;
         if (IsAsGoodAsFull(setup, left, columns))
         {
             variant[producer.Left] = variant[producer.Left] with { Format = StorageFormat.Full };
@@ -256,11 +259,8 @@ internal static unsafe class ProductChoice
             (variant.Traversal, launch.Slices) =
                 (Traversal.SlicedPull, right.Views.Slices(resources, SlicedPull.ReadsValues(kernel, producer)));
             variant.Traits |= setup.Context.Settings.Costs.GathersSlices ? Traits.Gather : 0;
-            if (SlicedPull.ReadsVector(kernel, producer))
-            {
-                variant.Traits |= left.Columns * left.ElementSize > FarBytes ? Traits.Prefetch : 0;
-            }
-
+            var isFar = SlicedPull.ReadsVector(kernel, producer) && left.Columns * left.ElementSize > FarBytes;
+            variant.Traits = (variant.Traits & ~Traits.Prefetch) | (isFar ? Traits.Prefetch : 0);
             variant.Traits |= launch.Slices.Ranks is null ? 0 : Traits.Ranked;
         }
     }

@@ -103,7 +103,9 @@ internal static class MatrixMarketReader
     {
         var rows = words.NextInteger("number of rows", 0, MaxSize);
         var columns = banner.Vector ? 1 : words.NextInteger("number of columns", 0, MaxSize);
-        var entries = banner.Array ? ArrayEntries(banner.Symmetry, rows, columns) : words.NextInteger("number of entries", 0, long.MaxValue);
+        var entries = banner.Array
+            ? ArrayEntries(banner.Symmetry, rows, columns)
+            : words.NextInteger("number of entries", 0, long.MaxValue);
         words.ExpectEnd("the size");
         if (banner.Symmetry != Symmetry.General && rows != columns)
         {

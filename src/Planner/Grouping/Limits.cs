@@ -37,7 +37,7 @@ internal static class Limits
             foreach (var test in both.Conjuncts() is var all && all.Contains(present) ? all : [])
             {
                 var given = test.Replace(term => term == present || term == Admitted ? True : null);
-                if (!test.IsRisky && given.Mentions(term => term == value) && Favours(given, value, less, passes: true) &&
+                if (IsSafe(test) && given.Mentions(term => term == value) && Favours(given, value, less, passes: true) &&
                     Array.TrueForAll(sinks, sink => AreAlike(Without(sink, test), Without(sink, present))))
                 {
                     limit = limit.Conjuncts().Contains(given) ? limit : And(limit, given);
@@ -48,15 +48,19 @@ internal static class Limits
         return limit.Replace(term => term == value ? Argument(0, value.Type) : null);
     }
 
-    private static Sink Without(Sink sink, Term falsified) => sink.Map(term => term.Replace(part => part == falsified ? False : null));
+    /// <summary>A term's test also runs where the mask will leave no result, so nothing in it may throw.</summary>
+    private static bool IsSafe(Term test) => !test.Mentions(term => term.IsRisky);
+
+    private static Sink Without(Sink sink, Term falsified) =>
+        sink.Map(term => term.Replace(part => part == falsified ? False : null));
 
     /// <summary>Where an update may change is left out: it only has to include where it does.</summary>
     private static bool AreAlike(Sink a, Sink b) =>
         a.Present == b.Present && (a.Present == False || (a.Value == b.Value && a.Index == b.Index));
 
     /// <summary>
-    /// Whether a preferred value can only turn a test towards <paramref name="passes"/>. Both monoids like NaN least, and it fails
-    /// every comparison, so among floats a comparison must be one that preferred values pass.
+    /// Whether a preferred value can only turn a test towards <paramref name="passes"/>. Both monoids like NaN least, and it
+    /// fails every comparison, so among floats a comparison must be one that preferred values pass.
     /// </summary>
     private static bool Favours(Term test, Term value, bool less, bool passes)
     {

@@ -28,7 +28,8 @@ internal sealed class Lowering
         }
 
         // Scalars go last, so that a variant's few bits cover the operands that have a format.
-        Operands = [.. operands.FindAll(input => input.Access != Access.Scalar), .. operands.FindAll(input => input.Access == Access.Scalar)];
+        Operands = [.. operands.FindAll(input => input.Access != Access.Scalar),
+            .. operands.FindAll(input => input.Access == Access.Scalar)];
         int Place(int number) => number < 0 ? -1 : Array.FindIndex(Operands, input => ReferenceEquals(input, operands[number]));
         Term Renumber(Term term) => term.Replace(leaf => leaf.Kind is TermKind.Present or TermKind.Value
             ? Term.Of(leaf.Kind, leaf.Type, Place(leaf.Number), Array.ConvertAll(leaf.Arguments, Renumber))

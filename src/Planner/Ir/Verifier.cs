@@ -49,7 +49,8 @@ internal static class Verifier
         var arguments = node.Kind == NodeKind.PaddedUnion ? node.Inputs.Take(2).Concat(node.Inputs.Skip(4)) : node.Inputs;
         var types = node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [];
         var mistyped = arguments.Take(types.Length)
-            .Where((input, number) => node.Operator?.Reads(number) != false && !Arithmetic.CanCast(input.Type, types[number])).Any();
+            .Where((input, number) => node.Operator?.Reads(number) != false && !Arithmetic.CanCast(input.Type, types[number]))
+            .Any();
         var passes = node.Kind is NodeKind.Select or NodeKind.Mask or NodeKind.Fallback or
             >= NodeKind.Spread and <= NodeKind.Transpose or >= NodeKind.Extract;
         return mistyped || (passes && node[0].Type != node.Type) ||

@@ -39,7 +39,8 @@ internal sealed record Plan(Stage[] Stages, Step[] Steps, Premise[] Premises, Un
 
     /// <summary>The slot of each leaf, with the node that names its argument.</summary>
     public (int Slot, Node Node)[] Leaves { get; } =
-        Array.ConvertAll([.. Stages[^1].Dag.Nodes.FindAll(node => node.Kind < NodeKind.Empty)], node => (Stages[^1].Dag.NumberOf(node), node));
+        Array.ConvertAll([.. Stages[^1].Dag.Nodes.FindAll(node => node.Kind < NodeKind.Empty)],
+            node => (Stages[^1].Dag.NumberOf(node), node));
 
     public int[] Targets { get; } = Array.ConvertAll(Stages[^1].Dag.Targets, Stages[^1].Dag.NumberOf);
 

@@ -27,7 +27,8 @@ internal static class Planner
         HashSet<int> needed = [-1, .. Array.ConvertAll(context.Dag.Targets, context.Dag.NumberOf)];
         for (var k = steps.Length - 1; k >= 0; k--)
         {
-            steps[k] = steps[k] with { LastUses = Array.FindAll(Array.ConvertAll(steps[k].Inputs, input => input.Slot), needed.Add) };
+            var slots = Array.ConvertAll(steps[k].Inputs, input => input.Slot);
+            steps[k] = steps[k] with { LastUses = Array.FindAll(slots, needed.Add) };
         }
 
         return new([.. stages], steps, [.. context.Premises], [.. Unfused(grouping)]);

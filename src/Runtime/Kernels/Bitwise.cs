@@ -118,7 +118,8 @@ internal static unsafe class Bitwise
     }
 
     /// <summary>
-    /// How many of a row's first entries lie so close that they are counted faster as a bitmap, 512 columns at a step, than one by one.
+    /// How many of a row's first entries lie so close that they are counted faster as a bitmap, 512 columns at a step, than one
+    /// by one.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static long CrowdedEntries(int* row, long length)

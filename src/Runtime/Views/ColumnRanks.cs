@@ -4,8 +4,8 @@ using System.Runtime.CompilerServices;
 namespace Fusion.Runtime;
 
 /// <summary>
-/// A sparse store's columns renumbered with the most used first. Most of a skewed matrix's entries then read a vector in that order
-/// within a few cache lines. Columns of about the same use keep their order, and so whatever locality they had.
+/// A sparse store's columns renumbered with the most used first. Most of a skewed matrix's entries then read a vector in that
+/// order within a few cache lines. Columns of about the same use keep their order, and so whatever locality they had.
 /// </summary>
 internal sealed unsafe class ColumnRanks
 {

@@ -1,8 +1,8 @@
 namespace Fusion.Codegen;
 
 /// <summary>
-/// A large vector push sorts its terms into buckets of columns, in parallel, and each bucket is then summed alone: no atomics, and
-/// the serial order of terms whatever the threads.
+/// A large vector push sorts its terms into buckets of columns, in parallel, and each bucket is then summed alone: no atomics,
+/// and the serial order of terms whatever the threads.
 /// </summary>
 internal static class Buckets
 {

@@ -67,8 +67,8 @@ internal sealed class Dot
         code.Line("Bitwise.Prefetch(rightOffsets + later);");
         code.Line(!UsesBitmaps ? "Bitwise.PrefetchRow(rightIndices + rightOffsets[soon]);" : """
             Bitwise.Prefetch(bitmapStarts + later);
-            var form = (byte*)Bitwise.Pick(
-                bitmapStarts[soon + 1] > bitmapStarts[soon], (long)(bitmaps + bitmapStarts[soon]), (long)(rightIndices + rightOffsets[soon]));
+            long asBitmap = (long)(bitmaps + bitmapStarts[soon]), asList = (long)(rightIndices + rightOffsets[soon]);
+            var form = (byte*)Bitwise.Pick(bitmapStarts[soon + 1] > bitmapStarts[soon], asBitmap, asList);
             Bitwise.PrefetchRow(form);
             Bitwise.PrefetchRow(form + 128);
             """);
@@ -77,6 +77,7 @@ internal sealed class Dot
     public void Write()
     {
         right.OpenRow("j");
+        FollowRows();
         code.Line($"{stage.Type} sum = {stage.Method.Invariant(stage.Producer.Add!.Start)};\nbool found = false;");
         if (Counts)
         {
@@ -115,6 +116,21 @@ internal sealed class Dot
             {
                 Gallop(right, left, () => Pair("true", left.Value("k"), right.Value("k")));
             }
+        }
+    }
+
+    /// <summary>
+    /// A sweep reads whole rows in order, but the processor loses the stream among the vector's scattered reads.
+    /// </summary>
+    private void FollowRows()
+    {
+        if (stage.Method.Variant is var variant && variant.Has(Traits.Vector) && variant.Has(Traits.Prefetch) &&
+            variant.Has(Traits.Sweep))
+        {
+            code.Line($"Bitwise.PrefetchRow(rightIndices + {right.At} + 512);");
+            code.Line(right is { HasValues: true, Layout.Iso: false }
+                ? $"Bitwise.PrefetchRow(rightValues + {right.At} + 256);"
+                : "");
         }
     }
 
@@ -255,7 +271,8 @@ internal sealed class Dot
         {
             using var bitmap = code.Block($"if ({HasBitmap})");
             code.Line($"""
-                hits = Bitwise.CountCommon(bitmaps + bitmapStarts[j], span, markBits, leftIndices + leftStart, crowded, {left.End} - leftStart);
+                hits = Bitwise.CountCommon(bitmaps + bitmapStarts[j], span,
+                    markBits, leftIndices + leftStart, crowded, {left.End} - leftStart);
                 touched += Math.Min(span, {left.End} - leftStart);
                 """);
         }

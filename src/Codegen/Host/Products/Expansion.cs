@@ -9,8 +9,11 @@ internal static class Expansion
         .Aggregate(Terms.True, Terms.And);
 
     /// <summary>Opens the operands that such a condition reads.</summary>
-    public static List<Reader> OpenProbes(KernelMethod method, Term condition) =>
-        [.. Array.ConvertAll(RowWalk.Numbers(RowWalk.Operands(Term.Walk(condition).FindAll(term => IsAligned(method.Kernel, term)))), method.OpenRow)];
+    public static Reader[] OpenProbes(KernelMethod method, Term condition)
+    {
+        var leaves = Term.Walk(condition).FindAll(term => IsAligned(method.Kernel, term));
+        return Array.ConvertAll(RowWalk.Numbers(RowWalk.Operands(leaves)), method.OpenRow);
+    }
 
     /// <summary>One of its leaves, at column j.</summary>
     public static string? Probe(KernelMethod method, Term term) => !IsAligned(method.Kernel, term) ? null
@@ -28,8 +31,8 @@ internal static class Expansion
             {
                 // Short rows pass so quickly that memory needs more notice of them.
                 var (rows, fetch) = method.Variant.Has(Traits.ShortRows) ? (24, "Prefetch") : (8, "PrefetchRow");
-                using var ahead = code.Block(
-                    $"if ({left.At} + {2 * rows} < {(method.Variant.Has(Traits.Vector) ? left.End : left.Name + "Offsets[last]")})");
+                var end = method.Variant.Has(Traits.Vector) ? left.End : left.Name + "Offsets[last]";
+                using var ahead = code.Block($"if ({left.At} + {2 * rows} < {end})");
                 code.Line($"""
                     Bitwise.Prefetch({right.Name}Offsets + {left.Name}Indices[{left.At} + {2 * rows}]);
                     long soon = {right.Name}Offsets[{left.Name}Indices[{left.At} + {rows}]];
@@ -45,7 +48,8 @@ internal static class Expansion
     }
 
     /// <summary>Hands on each term of the open right row, to be formed if wanted, with whether it is admitted.</summary>
-    public static void ForEachTerm(KernelMethod method, Producer producer, Term admit, Action<Func<string>, string> add, string first = "")
+    public static void ForEachTerm(
+        KernelMethod method, Producer producer, Term admit, Action<Func<string>, string> add, string first = "")
     {
         var right = method[producer.Right];
         right.ForEach("j", () =>

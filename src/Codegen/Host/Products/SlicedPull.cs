@@ -23,10 +23,13 @@ internal static class SlicedPull
         code.Line(ReadsValues(kernel, producer)
             ? $"var sliceValues = ({code.Name(kernel.Spec.Operands[producer.Right].Type)}*)slices.Values;"
             : "");
-        var ranked = kernel.Variant.Has(Traits.Ranked);
+        var (ranked, element) = (kernel.Variant.Has(Traits.Ranked), code.Name(kernel.Spec.Operands[producer.Left].Type));
         code.Line(!ReadsVector(kernel, producer) ? ""
-            : $"var vector = {(ranked ? $"({code.Name(kernel.Spec.Operands[producer.Left].Type)}*)launch.RankedValues" : "leftValues")};");
-        code.Line(ranked && producer.Multiply.Mentions(term => term == Terms.Inner) ? "var columnOf = slices.Ranks.Columns;" : "");
+            : ranked ? $"var vector = ({element}*)launch.RankedValues;"
+            : "var vector = leftValues;");
+        code.Line(ranked && producer.Multiply.Mentions(term => term == Terms.Inner)
+            ? "var columnOf = slices.Ranks.Columns;"
+            : "");
         var lanes = GatherLanes(kernel, producer);
         stage.Method.Lanes = lanes ?? stage.Method.Lanes;
         code.Line(stage.Method.Lanes.Declarations());
@@ -64,7 +67,9 @@ internal static class SlicedPull
     private static void Prefetch(Stage stage, int entries)
     {
         stage.Code.Line($"Bitwise.Prefetch(sliceIndices + at + {StreamAhead});");
-        stage.Code.Line(ReadsValues(stage.Method.Kernel, stage.Producer) ? $"Bitwise.Prefetch(sliceValues + at + {StreamAhead / 2});" : "");
+        stage.Code.Line(ReadsValues(stage.Method.Kernel, stage.Producer)
+            ? $"Bitwise.Prefetch(sliceValues + at + {StreamAhead / 2});"
+            : "");
         for (var lane = 0; lane < entries && stage.Method.Variant.Has(Traits.Prefetch); lane++)
         {
             stage.Code.Line($"Bitwise.Prefetch(vector + sliceIndices[at + {SlicedRows.Ahead + lane}]);");

@@ -6,7 +6,9 @@ namespace Fusion.Codegen;
 /// </summary>
 internal sealed class TermList
 {
-    /// <summary>How many terms ahead the sieve fetches. The list has this much room to spare, which also takes a whole vector.</summary>
+    /// <summary>
+    /// How many terms ahead the sieve fetches. The list has this much room to spare, which also takes a whole vector.
+    /// </summary>
     private const int Ahead = 40;
 
     private readonly KernelMethod method;
@@ -38,12 +40,13 @@ internal sealed class TermList
             return;
         }
 
-        using var method = new KernelMethod(code, kernel, $"long Sift(Launch launch, {Parameters(code, kernel, producer)})", [sieve]);
+        using var method = new KernelMethod(
+            code, kernel, $"long Sift(Launch launch, {Parameters(code, kernel, producer)})", [sieve]);
         code.Line("const long i = 0;\nlong kept = 0;");
         var probed = Expansion.OpenProbes(method, sieve);
         using (code.Block("for (long n = 0; n < count; n++)"))
         {
-            foreach (var reader in probed.FindAll(reader => reader is { HasValues: true, Layout.Iso: false }))
+            foreach (var reader in probed.Where(reader => reader is { HasValues: true, Layout.Iso: false }))
             {
                 code.Line($"Bitwise.Prefetch({reader.Name}Values + columns[n + {Ahead}]);");
             }
@@ -65,7 +68,9 @@ internal sealed class TermList
         code.Line(method.Lanes.Declarations());
 
         // A term that may throw or is dear is formed only if it is wanted.
-        var admit = producer.Multiply.IsRisky ? Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask)) : producer.Filter;
+        var admit = producer.Multiply.IsRisky
+            ? Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask))
+            : producer.Filter;
         Expansion.OpenProbes(method, admit);
         Expansion.ForEachRow(method, producer, () =>
         {
@@ -85,12 +90,14 @@ internal sealed class TermList
         });
     }
 
-    public void Sift() => code.Line(Sieve(method.Kernel, producer) == Terms.True ? "" : $"listedCount = Sift(launch, {Arguments});");
+    public void Sift() =>
+        code.Line(Sieve(method.Kernel, producer) == Terms.True ? "" : $"listedCount = Sift(launch, {Arguments});");
 
     /// <summary>The test of a listed term, which is argument 0.</summary>
     private static Term Sieve(Specialization kernel, Producer producer) => producer.Multiply.IsRisky
         ? Terms.True
-        : Expansion.Testable(kernel, Terms.And(producer.Mask, kernel.IsIso(producer) ? producer.Limit.Apply(producer.Multiply) : producer.Limit));
+        : Expansion.Testable(
+            kernel, Terms.And(producer.Mask, kernel.IsIso(producer) ? producer.Limit.Apply(producer.Multiply) : producer.Limit));
 
     /// <summary>The multiplication, with the inner index as an argument, which lanes can hold.</summary>
     private Term LaneTerm => producer.Multiply.Replace(term => term == Terms.Inner ? Terms.Argument(0, typeof(long)) : null);
@@ -110,12 +117,16 @@ internal sealed class TermList
     /// <summary>The last vector runs past the row; what it writes there is not counted.</summary>
     private void CopyRow(Reader right, Lanes lanes)
     {
-        using (code.Block($"for (long at = {right.At}, to = listedCount; at < {right.End}; at += {lanes.Count}, to += {lanes.Count})"))
+        using (code.Block(
+            $"for (long at = {right.At}, to = listedCount; at < {right.End}; at += {lanes.Count}, to += {lanes.Count})"))
         {
             if (!method.Variant.Has(Traits.ShortRows))
             {
-                code.Line($"long further = Bitwise.Lesser(at + 256, {right.End});\nBitwise.Prefetch({right.Name}Indices + further);");
-                code.Line(right is { HasValues: true, Layout.Iso: false } ? $"Bitwise.Prefetch({right.Name}Values + further);" : "");
+                code.Line(
+                    $"long further = Bitwise.Lesser(at + 256, {right.End});\nBitwise.Prefetch({right.Name}Indices + further);");
+                code.Line(right is { HasValues: true, Layout.Iso: false }
+                    ? $"Bitwise.Prefetch({right.Name}Values + further);"
+                    : "");
             }
 
             code.Line($"{lanes.Class(typeof(int))}.Load({right.Name}Indices + at).Store(listedIndices + to);");
