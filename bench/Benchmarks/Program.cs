@@ -27,7 +27,7 @@ var chart = Local<string?>("--chart", "Also draws the ratios, as SVG.", null);
 var scratch = Local("--scratch", "A folder for the peers' forms of each graph.", Path.Combine("artifacts", "bench"));
 var shrink = Local("--shrink", "Halves the operands this many times.", 0);
 var length = Local("--length", "The number of vertices.", 1_000_000);
-var mode = new Argument<string>("MODE").AcceptOnlyFromAmong("text", "bfs", "arrow", "lagraph");
+var mode = new Argument<string>("MODE").AcceptOnlyFromAmong(["text", "arrow", "lagraph", .. LoadBenchmark.Problems]);
 var tool = new Argument<string>("TOOL") { Description = "The built `fusion` program." };
 
 Add(new("graphs", "Graph algorithms beside SuiteSparse, LAGraph and GAP.") { files, sources, chart, scratch }, (p, s) =>
@@ -38,9 +38,11 @@ Add(new("operations", "Single operations beside SuiteSparse.") { shrink }, (p, s
     new AlgebraBenchmark(s).Operations(Operations.All(new(p.GetValue(shrink)))));
 Add(new("ablation", "Naive programs: fused, blocking, and the same calls on SuiteSparse.") { shrink }, (p, s) =>
     new AlgebraBenchmark(s).Ablation(NaivePrograms.All(new(p.GetValue(shrink)))));
-Add(new("load", "Reading Matrix Market files in a new process: time and peak memory.") { files }, (p, s) =>
+Add(new("load", "Reading Matrix Market files in a new process.") { files }, (p, s) =>
     LoadBenchmark.Run(s, p.GetValue(files)!));
-Add(new("load-once", "One process of `load`.") { mode, files }, (p, s) =>
+Add(new("memory", "The peak memory of loading a Matrix Market file and solving a problem.") { files }, (p, s) =>
+    LoadBenchmark.Peaks(s, p.GetValue(files)!));
+Add(new("load-once", "One process of `load` or `memory`.") { mode, files }, (p, s) =>
     LoadBenchmark.Once(s, p.GetValue(mode)!, p.GetValue(files)![0]), hidden: true);
 Add(new("ladder", "BFS with its optimizations added one at a time.") { files, sources }, (p, s) =>
     new SearchBenchmarks(s, Positive(p, sources)).Ladder(p.GetValue(files)!));

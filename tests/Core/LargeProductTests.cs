@@ -98,6 +98,48 @@ public sealed class LargeProductTests
         Assert.True(Product(left, right, (a, b) => a + b, (a, b) => a * b).SequenceEqual(product.Entries()));
     }
 
+    [Theory]
+    [InlineData(Direction.Push, 0.01, "push")]
+    [InlineData(Direction.Push, 1, "push in buckets")]
+    [InlineData(Direction.Pull, 1, "SlimSell")]
+    public void EveryTraversalOfAVectorTakesAPrivateStruct(Direction direction, double density, string traversal)
+    {
+        using var context = new Context(new() { Device = Device.Host, Direction = direction, Threads = 3 });
+        using var profile = context.Profile();
+        var (rows, x, seen) = (Rows<int>(Order, Order, 6, hub: false), Row<int>(Order, density), Row<int>(Order, 0.1));
+        using var a = ToMatrix(rows, Order, context).Apply(value => new Hidden(value)).Wait();
+        using var u = ToVector(x, context).Apply(value => new Hidden(value)).Wait();
+        using var mask = ToVector(seen, context);
+        var semiring = Semiring.Create(
+            Monoid.Create<Hidden>((p, q) => new Hidden(p.Value + q.Value), default), (p, q) => new Hidden(p.Value * q.Value));
+        var expected = Product(x, rows, (p, q) => p + q, (p, q) => p * q).OrderBy(e => e.Key)
+            .Select(e => (Index: (long)e.Key, Sum: new Hidden(e.Value))).ToList();
+        Assert.True(expected.SequenceEqual(u.VxM(a, semiring).Wait().Entries()));
+        Assert.True(expected.SequenceEqual(u.VxM(a, semiring).Wait().Entries()));
+        Assert.True(expected.Where(e => !seen.ContainsKey((int)e.Index))
+            .SequenceEqual(u.VxM(a, semiring, !mask.Structure).Wait().Entries()));
+        Assert.Contains(profile.Launches, launch => launch.Variant.EndsWith(traversal, StringComparison.Ordinal));
+    }
+
+    /// <summary>The mask can sift the terms only where forming them cannot throw, as with no constructor to call.</summary>
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(1)]
+    public void APrivateStructCanBeSifted(double density)
+    {
+        using var context = new Context(new() { Device = Device.Host, Direction = Direction.Push, Threads = 3 });
+        var (rows, x, seen) = (Rows<int>(Order, Order, 6, hub: false), Row<int>(Order, density), Row<int>(Order, 0.1));
+        using var a = ToMatrix(rows, Order, context).Apply(value => new Hidden(value)).Wait();
+        using var u = ToVector(x, context).Apply(value => new Hidden(value)).Wait();
+        using var mask = ToVector(seen, context);
+        using var profile = context.Profile();
+        var semiring = Semiring.Create(Monoid.Create<Hidden>((p, q) => new Hidden(p.Value + q.Value), default), (p, _) => p);
+        var expected = Product(x, rows, (p, q) => p + q, (p, _) => p).Where(e => !seen.ContainsKey(e.Key)).OrderBy(e => e.Key);
+        Assert.True(expected.Select(e => ((long)e.Key, new Hidden(e.Value)))
+            .SequenceEqual(u.VxM(a, semiring, !mask.Structure).Wait().Entries()));
+        Assert.Contains("Sift(", Assert.Single(profile.Launches).Source, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void AChainOfProductsAgreesWithLoops()
     {
@@ -168,4 +210,6 @@ public sealed class LargeProductTests
             : Enumerable.Range(0, _random.Next(2 * degree)).Select(k => hub && k == 0 ? 5 : _random.Next(size)).Distinct()
                 .ToDictionary(j => j, _ => T.CreateChecked(_random.Next(5)))),
     ];
+
+    private readonly record struct Hidden(int Value);
 }

@@ -88,7 +88,7 @@ public static class Monoid
             property.PropertyType == type && property.Name.EndsWith(identity, StringComparison.Ordinal)) is { } declared
             ? Terms.Constant(declared.GetValue(null)!)
             : throw new NotSupportedException(
-                $"{type.Name} has no static {identity}; implement I{identity}, or use Monoid.Create.");
+                $"{type.Name} has no static {identity}; implement I{identity}, or write the operator or monoid yourself.");
 
     private static Term Least(Type type) => Terms.Constant(Types.Limit(type, greatest: false));
 

@@ -13,17 +13,17 @@ internal static class Buckets
     {
         WriteDeal(code, kernel, producer);
         using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)");
-        code.Line("""
+        code.Line($"""
             const long i = 0;
             long terms = 0, leftAt = launch.FrontierBounds[task], leftEnd = launch.FrontierBounds[task + 1];
-            for (int b = 0; b < launch.Tasks; b++) launch.Bucket(task, b).Reset(sizeof(Pushed), 0);
+            for (int b = 0; b < launch.Tasks; b++) launch.Bucket(task, b).Reset(sizeof({Entry(code, kernel, producer)}), 0);
             """);
         var list = new TermList(method, producer);
         void Deal(string when)
         {
             using var scope = code.If(when);
             list.Sift();
-            code.Line($"Deal(launch, task, {list.Arguments});\nlistedCount = 0;");
+            code.Line($"Deal({list.Arguments});\nlistedCount = 0;");
         }
 
         list.Form(() => Deal($"listedCount >= {Hand}"));
@@ -32,45 +32,50 @@ internal static class Buckets
     }
 
     /// <summary>Adds this task's buckets to its accumulator, in the order in which they were filled.</summary>
-    public static void Drain(CodeWriter code, Accumulator accumulator)
+    public static void Drain(Stage stage, Accumulator accumulator)
     {
+        var (code, entry) = (stage.Code, Entry(stage.Code, stage.Method.Kernel, stage.Producer));
         using var sources = code.Block("for (int source = 0; source < launch.PreparingTasks; source++)");
         code.Line("var bucket = launch.Bucket(source, task);\nterms += bucket.Count;");
         accumulator.Expect("bucket.Count");
         using var entries = code.Block(
-            "for (Pushed* entry = (Pushed*)bucket.Indices, stop = entry + bucket.Count; entry < stop; entry++)");
+            $"for ({entry}* entry = ({entry}*)bucket.Indices, stop = entry + bucket.Count; entry < stop; entry++)");
         code.Line("long j = entry->Column;");
         accumulator.Add("entry->Value");
     }
 
+    /// <summary>A user's type may be private, and C# lets a declaration use such a type only as a type argument.</summary>
+    private static string Entry(CodeWriter code, Specialization kernel, Producer producer) =>
+        kernel.IsIso(producer) ? "Pushed" : $"Pushed<{code.Name(producer.Multiply.Type)}>";
+
     private static void WriteDeal(CodeWriter code, Specialization kernel, Producer producer)
     {
-        var iso = kernel.IsIso(producer);
+        var (iso, entry) = (kernel.IsIso(producer), Entry(code, kernel, producer));
         code.Blank();
-        code.Line($"struct Pushed {{ public int Column; {(iso ? "" : $"public {code.Name(producer.Multiply.Type)} Value; ")}}}");
-        using var method = new KernelMethod(
-            code, kernel, $"void Deal(Launch launch, int task, {TermList.Parameters(code, kernel, producer)})", []);
+        code.Line(iso ? "struct Pushed { public int Column; }" : "struct Pushed<T> { public int Column; public T Value; }");
+        using var method = TermList.OpenReader(code, kernel, producer, "void Deal", []);
         code.Line($$"""
             int shift = launch.StripeShift;
             var owners = launch.StripeOwners;
-            Pushed** next = stackalloc Pushed*[Launch.MostTasks];
-            Pushed** full = stackalloc Pushed*[Launch.MostTasks];
+            var next = stackalloc {{entry}}*[Launch.MostTasks];
+            var full = stackalloc {{entry}}*[Launch.MostTasks];
             for (int b = 0; b < launch.Tasks; b++)
             {
                 var bucket = launch.Bucket(task, b);
-                next[b] = (Pushed*)bucket.Indices + bucket.Count;
-                full[b] = (Pushed*)bucket.Indices + bucket.Capacity;
+                next[b] = ({{entry}}*)bucket.Indices + bucket.Count;
+                full[b] = ({{entry}}*)bucket.Indices + bucket.Capacity;
             }
             for (long n = 0; n < count; n++)
             {
                 long b = owners[columns[n] >> shift];
-                Pushed* entry = next[b];
-                if (entry == full[b]) entry = (Pushed*)launch.Bucket(task, (int)b).Extend((void**)full + b);
+                var entry = next[b];
+                if (entry == full[b]) entry = ({{entry}}*)launch.Bucket(task, (int)b).Extend((void**)full + b);
                 entry->Column = columns[n];
                 {{(iso ? "" : "entry->Value = values[n];")}}
                 next[b] = entry + 1;
             }
-            for (int b = 0; b < launch.Tasks; b++) launch.Bucket(task, b).Count = next[b] - (Pushed*)launch.Bucket(task, b).Indices;
+            for (int b = 0; b < launch.Tasks; b++)
+                launch.Bucket(task, b).Count = next[b] - ({{entry}}*)launch.Bucket(task, b).Indices;
             """);
     }
 }

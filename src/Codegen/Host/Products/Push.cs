@@ -29,7 +29,7 @@ internal static class Push
             accumulator.StartRow();
             if (bucketed)
             {
-                Buckets.Drain(code, accumulator);
+                Buckets.Drain(stage, accumulator);
             }
             else
             {

@@ -26,11 +26,18 @@ internal sealed class TermList
 
     public ListWriter Listed { get; }
 
-    /// <summary>The list, as the arguments of a method with <see cref="Parameters"/>.</summary>
-    public string Arguments => $"listedIndices, {(iso ? "" : "listedValues, ")}listedCount";
+    /// <summary>The list, as the arguments of a method from <see cref="OpenReader"/>.</summary>
+    public string Arguments => $"launch, task, listedIndices, {(iso ? "" : "listedValues, ")}listedCount";
 
-    public static string Parameters(CodeWriter code, Specialization kernel, Producer producer) =>
-        $"int* columns, {(kernel.IsIso(producer) ? "" : $"{code.Name(producer.Multiply.Type)}* values, ")}long count";
+    /// <summary>Opens a method that takes a list. The values' type may be private, so its signature cannot name that.</summary>
+    public static KernelMethod OpenReader(CodeWriter code, Specialization kernel, Producer producer, string name, Term[] terms)
+    {
+        var iso = kernel.IsIso(producer);
+        var method = new KernelMethod(
+            code, kernel, $"{name}(Launch launch, int task, int* columns, {(iso ? "" : "void* listed, ")}long count)", terms);
+        code.Line(iso ? "" : $"var values = ({code.Name(producer.Multiply.Type)}*)listed;");
+        return method;
+    }
 
     /// <summary>Writes <c>Sift</c>, if there is anything to sift by.</summary>
     public static void WriteSift(CodeWriter code, Specialization kernel, Producer producer)
@@ -40,8 +47,7 @@ internal sealed class TermList
             return;
         }
 
-        using var method = new KernelMethod(
-            code, kernel, $"long Sift(Launch launch, {Parameters(code, kernel, producer)})", [sieve]);
+        using var method = OpenReader(code, kernel, producer, "long Sift", [sieve]);
         code.Line("const long i = 0;\nlong kept = 0;");
         var probed = Expansion.OpenProbes(method, sieve);
         using (code.Block("for (long n = 0; n < count; n++)"))
@@ -91,7 +97,7 @@ internal sealed class TermList
     }
 
     public void Sift() =>
-        code.Line(Sieve(method.Kernel, producer) == Terms.True ? "" : $"listedCount = Sift(launch, {Arguments});");
+        code.Line(Sieve(method.Kernel, producer) == Terms.True ? "" : $"listedCount = Sift({Arguments});");
 
     /// <summary>The test of a listed term, which is argument 0.</summary>
     private static Term Sieve(Specialization kernel, Producer producer) => producer.Multiply.IsRisky
