@@ -25,7 +25,7 @@ internal static class StartupBenchmark
                     "--disable-build-servers");
             Environment.SetEnvironmentVariable("FUSION_CACHE", Here("kernels"));
 
-            double Triangles(bool _)
+            double Triangles()
             {
                 var run = ChildProcess.Run(settings, tool, "triangles", Here("tiny.mtx"));
                 return run.Output.Trim() == "4"
@@ -33,8 +33,11 @@ internal static class StartupBenchmark
                     : throw new BenchmarkException($"{tool} counted {run.Output.Trim()}, not 4.");
             }
 
-            var empty = Timing.Median(settings, native: false, _ => ChildProcess.Run(settings, Here("out/Empty")).Seconds);
-            var (cold, warm) = (Triangles(true), Timing.Median(settings, native: false, Triangles));
+            // The two take turns, so that a change in the machine's speed reaches both.
+            var cold = Triangles();
+            var turns = Enumerable.Range(0, settings.Trials)
+                .Select(_ => (Empty: ChildProcess.Run(settings, Here("out/Empty")).Seconds, Warm: Triangles())).ToList();
+            var (empty, warm) = (Timing.Median(turns.Select(turn => turn.Empty)), Timing.Median(turns.Select(turn => turn.Warm)));
             var table = new Table("Program", "ms", "÷ empty");
             (string, double)[] rows = [("Empty .NET program", empty), ("Warm kernel cache", warm), ("Cold kernel cache", cold)];
             foreach (var (name, seconds) in rows)

@@ -47,8 +47,11 @@ internal sealed class SearchBenchmarks(Settings settings, int sourceCount)
         {
             var question = new Question(Problem.Bfs, input, input.Sources(sourceCount));
             using var matrix = input.ToMatrix(Context.Default, _ => true);
-            var (push, auto) = (Levels(matrix, question, Direction.Push), Levels(matrix, question, Direction.Auto));
-            var pull = Levels(matrix, question, Direction.Pull);
+            Direction[] turns = [Direction.Push, Direction.Auto, Direction.Pull];
+            var rounds = Enumerable.Range(0, settings.Rounds)
+                .Select(_ => Array.ConvertAll(turns, direction => Levels(matrix, question, direction))).ToList();
+            List<double>[] Turn(int turn) => Medians(rounds.ConvertAll(round => round[turn]));
+            var (push, auto, pull) = (Turn(0), Turn(1), Turn(2));
             double? Mean(List<double>[] runs) =>
                 runs.Zip(push).All(r => r.First.Count == r.Second.Count) ? runs.Average(r => r.Sum()) : null;
             var best =
@@ -79,10 +82,12 @@ internal sealed class SearchBenchmarks(Settings settings, int sourceCount)
             return trials[^1].Sum(run => run.Sum());
         }, context);
         trials.RemoveRange(0, Math.Max(1, trials.Count - settings.Trials));
-        return
-        [
-            .. question.Sources.Select((_, s) => Enumerable.Range(0, trials.Min(trial => trial[s].Count))
-                .Select(level => Timing.Median(trials.Select(trial => trial[s][level]))).ToList()),
-        ];
+        return Medians(trials);
     }
+
+    private static List<double>[] Medians(List<List<double>[]> trials) =>
+    [
+        .. trials[0].Select((_, source) => Enumerable.Range(0, trials.Min(trial => trial[source].Count))
+            .Select(level => Timing.Median(trials.Select(trial => trial[source][level]))).ToList()),
+    ];
 }
