@@ -10,7 +10,7 @@ internal static class Timing
     private const double SettlingSeconds = 0.3;
 
     /// <summary>
-    /// It does so on a thread of its own, which takes a core from the run. For so long, such runs are repeated.
+    /// .NET optimizes on a thread of its own, which takes a core from the run. For so long, such runs are repeated.
     /// </summary>
     private const double MostOptimizingSeconds = 4;
 

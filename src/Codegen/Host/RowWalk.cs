@@ -18,9 +18,11 @@ internal sealed class RowWalk
     {
         (this.method, code, Active) = (method, method.Code, active);
         drivers = Sweeps ? [] : Numbers(driverBits);
-        operands = Numbers(Operands(Term.Walk(terms.Append(active)).FindAll(IsAligned)) | (Sweeps ? 0 : driverBits));
+        var parts = Term.Walk(terms);
+        operands = Numbers(Operands(parts.FindAll(IsAligned)) | Operands(Term.Walk(active).FindAll(IsAligned)) |
+            (Sweeps ? 0 : driverBits));
         readers = Array.ConvertAll(operands, operand => method[operand]);
-        byColumn = Term.Walk(terms).FindAll(term => term is { Kind: TermKind.Value, Arguments: [{ Kind: TermKind.Column }] })
+        byColumn = parts.FindAll(term => term is { Kind: TermKind.Value, Arguments: [{ Kind: TermKind.Column }] })
             .ConvertAll(term => method[term.Number]).FindAll(reader => reader.Layout is { IsDense: true, Iso: false });
         var certain = Sweeps ? active.Conjuncts().FindAll(IsStructural) : drivers.Length == 1 ? [Terms.Present(drivers[0])] : [];
         foreach (var term in certain.Where(term => term.Kind != TermKind.Constant))
@@ -164,7 +166,7 @@ internal sealed class RowWalk
     }
 
     /// <summary>
-    /// So are a sparse matrix's columns in a vector that is broadcast along them. Its rows follow each other in memory.
+    /// A sparse matrix's columns are far apart in a vector that is broadcast along them. The look ahead may cross rows.
     /// </summary>
     private void PrefetchLookups()
     {

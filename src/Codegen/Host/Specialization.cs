@@ -32,7 +32,7 @@ internal sealed class Specialization
         IsoSinks = Array.ConvertAll(Sinks, IsIso);
         NeedsMain = Producer is not null || !variant.Has(Traits.Sweep) ||
             !Array.TrueForAll(Sinks, sink => IsIso(sink) && sink.Present == Terms.True);
-        NeedsFinish = Array.Exists(Sinks, IsIso) || Array.Exists(Sinks, sink => sink.Kind is SinkKind.Total or SinkKind.Scatter);
+        NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.Total or SinkKind.Scatter);
     }
 
     public KernelSpec Spec { get; }

@@ -80,17 +80,17 @@ internal sealed class Closure : IFacts
 
     public Dag ToDag()
     {
-        var (nodes, byCell) = (new Node[Count], new Dictionary<Cell, Node>());
+        var nodes = new Dictionary<Cell, Node>();
         for (var number = 0; number < Count; number++)
         {
             var (member, rows, columns) = (members[number], new Extent(2 * number), new Extent((2 * number) + 1));
-            var inputs = Array.ConvertAll(member.Inputs ?? [], input => byCell[input]);
-            byCell[member.Cell] = nodes[number] = member.Inputs is not null ? new(member.Cell.Operation, rows, columns, inputs)
+            var inputs = Array.ConvertAll(member.Inputs ?? [], input => nodes[input]);
+            nodes[member.Cell] = member.Inputs is not null ? new(member.Cell.Operation, rows, columns, inputs)
                 : member.Cell.ByColumn ? new Node(Leaf(member.Cell), columns, rows, [], number).Transposed()
                 : new(Leaf(member.Cell), rows, columns, [], number);
         }
 
-        return new([.. Kept.ConvertAll(number => nodes[number])]);
+        return new([.. Kept.ConvertAll(number => nodes[members[number].Cell])]);
     }
 
     public long Size(Extent extent) =>

@@ -14,6 +14,9 @@ internal static unsafe class WorkSampler
     private const int Samples = 1024;
     private const int MaskSamples = 256;
 
+    /// <summary>With fewer entries, sorting a sample of them costs more than either direction.</summary>
+    private const int FewEntries = 256;
+
     /// <summary>The terms of an unmasked product, given the right factor by row, by column, or both.</summary>
     [SkipLocalsInit]
     public static double PushTerms(Store left, Store? byRow, Store? byColumn)
@@ -25,7 +28,7 @@ internal static unsafe class WorkSampler
             return (double)left.Rows * any.Count;
         }
 
-        if (left.Count == 0 || any.Count == 0 || any.IsDense || (byRow is null && any.Count < MaskSamples) ||
+        if (left.Count == 0 || any.Count == 0 || any.IsDense || (byRow is null && any.Count < FewEntries) ||
             (left.Count > 16 && byRow is not null && byRow.Views.LongestRow <= 4 * mean))
         {
             return left.Count * mean;

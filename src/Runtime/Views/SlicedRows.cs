@@ -41,7 +41,7 @@ internal sealed unsafe class SlicedRows
             Arrange(store, window, cut, new(scratch.Pointer, Window));
             scratch.Release();
             Interleave(store, window, new(store.Indices.Pointer, sizeof(int)), new(indices.Pointer, sizeof(int)));
-            if (Ranks is not null && ChunkCount(window) > 0)
+            if (Ranks is not null)
             {
                 Renumber(store, window, cut);
             }

@@ -36,9 +36,6 @@ internal sealed unsafe class StoreViews(Store store)
 
     public bool HasTranspose => store.Symmetric || transpose is not null;
 
-    /// <summary>The rows that have entries; known once <see cref="Occupied"/> was asked for.</summary>
-    public long OccupiedRows { get; private set; }
-
     public long LongestRow => longestRow >= 0 ? longestRow : longestRow = MeasureLongestRow();
 
     public Store Transpose(Resources resources)
@@ -80,13 +77,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            if (occupied is null)
-            {
-                occupied = MarkRows(resources, store, long.MaxValue);
-                OccupiedRows = Bitwise.Count((ulong*)occupied.Pointer, Store.WordsFor(store.Rows));
-            }
-
-            return (ulong*)occupied.Pointer;
+            return (ulong*)(occupied ??= MarkRows(resources, store, long.MaxValue)).Pointer;
         }
     }
 
