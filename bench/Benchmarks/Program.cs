@@ -50,6 +50,7 @@ Add(new("direction", "The automatic choice of push or pull beside the best choic
     new SearchBenchmarks(s, Positive(p, sources)).Directions(p.GetValue(files)!));
 Add(new("startup", "`fusion triangles` on a tiny file beside an empty .NET program.") { tool }, (p, s) =>
     StartupBenchmark.Run(s, p.GetValue(tool)!));
+Add(new("compile", "New kernels compiled in a batch, and one at a time."), (_, s) => new CompileBenchmark(s).Run());
 root.Add(shrink);
 Add(root, (p, s) => new DeviceBenchmark(s).Run(new(p.GetValue(shrink) + 2)));
 

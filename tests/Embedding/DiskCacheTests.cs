@@ -49,9 +49,9 @@ public sealed class DiskCacheTests : IDisposable
     {
         foreach (var answer in new[] { 1, 2 })
         {
-            var assembly = KernelCache.Get(
-                new($"public static class Kernel {{ public const int Answer = {answer}; }}", []), Folder, out _);
-            Assert.Equal(answer, assembly.GetType("Kernel")!.GetField("Answer")!.GetValue(null));
+            var kernel = KernelCache.Get(
+                new($"public static class Kernel {{ public const int Answer = {answer}; }}", []), Folder, null, out _);
+            Assert.Equal(answer, kernel.GetField("Answer")!.GetValue(null));
         }
     }
 

@@ -17,6 +17,9 @@ switch (args)
         Sum();
         Console.WriteLine($"launches={CountLaunches()}");
         break;
+    case ["global-names"]:
+        Console.WriteLine($"latest={Vector.FromDense<Phase>([new(5), new(3)]).Apply(phase => Kernel.Later(phase)).Max().Wait()}");
+        break;
     case ["write"]:
         // Rewrites one large entry until it is killed.
         for (var round = 0; round < 2000; round++)

@@ -127,7 +127,7 @@ internal sealed partial class KernelText
 
         var source = file.ToSource();
         return new(
-            source with { Assemblies = [typeof(ILGPU.Grid).Assembly, .. source.Assemblies.Union(body.Assemblies)] }, constants);
+            new(source.Text, [typeof(ILGPU.Grid).Assembly, .. source.Assemblies.Union(body.Assemblies)]), constants);
     }
 
     private static string? Coordinate(Term term) =>

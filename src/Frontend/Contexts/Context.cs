@@ -34,7 +34,7 @@ public sealed class Context : IDisposable
 
         (IsBlocking, pool) = (options.Blocking, new(options.MemoryBudget, ReleaseScratch));
         Settings = new([.. options.Passes], options.CostModel, options.ReorderFloats);
-        KernelCache.WarmUp(options.CacheFolder);
+        WarmUp.Start(options.CacheFolder);
         Backend = Devices.DeviceBackend.For(this);
     }
 

@@ -207,11 +207,7 @@ internal sealed class DeviceBackend
             frame.Outputs[k] = new Resident(work, frame.Resources, result, node.Type, node.Rank == 0);
         }
 
-        for (var k = 0; k < run.Compilations; k++)
-        {
-            context.Counters.Loaded(compiled: true);
-        }
-
+        context.Counters.Compiled(run.Compilations);
         if (frame.Recording)
         {
             device.Stream.Synchronize();

@@ -58,9 +58,8 @@ internal sealed class DeviceStep(DeviceWork work, ContextOptions options)
         var source = program.Source;
         if (source.Method is null)
         {
-            source.Method =
-                KernelCache.Get(source.Source, options.CacheFolder, out var compiled).GetType("Kernel")!.GetMethod("Run");
-            Compilations += compiled ? 1 : 0;
+            source.Method = KernelCache.Get(source.Source, options.CacheFolder, null, out var compiled).GetMethod("Run");
+            Compilations += compiled;
         }
 
         Programs.Add(program);

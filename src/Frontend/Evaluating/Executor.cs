@@ -33,14 +33,24 @@ internal sealed class StepFrame(IFacts facts)
 }
 
 /// <summary>Runs a plan's steps in order, releasing each intermediate value after its last use.</summary>
-internal sealed class Executor(Context context, Closure closure)
+internal sealed class Executor : IRunningPlan
 {
-    private readonly StepFrame frame = new(closure);
-    private readonly HostLauncher host = new(context);
+    private readonly Context context;
+    private readonly Closure closure;
+    private readonly StepFrame frame;
+    private readonly HostLauncher host;
     private Value?[] slots = [];
     private Value?[] results = [];
+    private bool mayOverwrite;
+
+    public Executor(Context context, Closure closure) =>
+        (this.context, this.closure, frame, host) = (context, closure, new(closure), new(context, this));
+
+    public Plan Plan { get; private set; } = null!;
 
     private static LaunchRecord Rearrangement => new() { Variant = "rearrangement", Reason = "it needs no generated code" };
+
+    public Value? this[int slot] => slots[slot];
 
     /// <summary>Returns the targets' values, which the caller takes out of the array and releases.</summary>
     public Value?[] Run(Plan plan, Resources resources, bool mayOverwrite)
@@ -57,10 +67,10 @@ internal sealed class Executor(Context context, Closure closure)
                 : closure[node.Argument].Value!).Retain();
         }
 
-        frame.Resources = resources;
+        (Plan, frame.Resources, this.mayOverwrite) = (plan, resources, mayOverwrite);
         foreach (var step in plan.Steps)
         {
-            Run(plan, step, mayOverwrite);
+            Run(plan, step);
         }
 
         context.Backend?.Synchronize();
@@ -83,6 +93,16 @@ internal sealed class Executor(Context context, Closure closure)
         host.Release();
     }
 
+    /// <summary>
+    /// A source has two owners besides its slot: the closure, and its cell unless a racing writer has ended that. A value that is
+    /// not computed yet is expected to have none.
+    /// </summary>
+    public bool MayOverwrite(Step step, int slot) =>
+        Array.IndexOf(step.LastUses, slot) >= 0 && (slots[slot] is null || (slots[slot] is Store store &&
+            (Plan.Dag.Nodes[slot].Argument is >= 0 and var source
+            ? mayOverwrite && closure[source].Remaining == 0 && store.Owners == 3 && closure[source].Cell.Value is not null
+            : store.Owners == 1)));
+
     private static void Release(Span<Value?> values)
     {
         foreach (ref var value in values)
@@ -92,7 +112,7 @@ internal sealed class Executor(Context context, Closure closure)
         }
     }
 
-    private void Run(Plan plan, Step step, bool mayOverwrite)
+    private void Run(Plan plan, Step step)
     {
         frame.Resources.Cancellation.ThrowIfCancellationRequested();
         var profiles = context.Profiles;
@@ -107,9 +127,7 @@ internal sealed class Executor(Context context, Closure closure)
 
         foreach (var sink in step.Kernel?.Sinks ?? [])
         {
-            frame.Dying |= sink.Updates >= 0 && IsDying(plan, step, step.Inputs[sink.Updates].Slot, mayOverwrite)
-                ? 1u << sink.Updates
-                : 0;
+            frame.Dying |= sink.Updates >= 0 && MayOverwrite(step, step.Inputs[sink.Updates].Slot) ? 1u << sink.Updates : 0;
         }
 
         var activity = Telemetry.Start("fusion.kernel");
@@ -194,15 +212,6 @@ internal sealed class Executor(Context context, Closure closure)
             host.Run(step, frame);
         }
     }
-
-    /// <summary>
-    /// A source has two owners besides its slot: the closure, and its cell unless a racing writer has ended that.
-    /// </summary>
-    private bool IsDying(Plan plan, Step step, int slot, bool mayOverwrite) =>
-        Array.IndexOf(step.LastUses, slot) >= 0 && slots[slot] is Store store &&
-            (plan.Dag.Nodes[slot].Argument is >= 0 and var source
-            ? mayOverwrite && closure[source].Remaining == 0 && store.Owners == 3 && closure[source].Cell.Value is not null
-            : store.Owners == 1);
 
     /// <summary>An overwritten source no longer holds its old value, so its cell gives the store up.</summary>
     private void TakeOverwritten(Plan plan, Step step)

@@ -8,7 +8,7 @@ public readonly record struct Statistics
     /// <summary>Plans made; a plan found in the cache is not counted.</summary>
     public long Plans { get; internal init; }
 
-    /// <summary>Kernels compiled; one found in memory or on disk is not counted.</summary>
+    /// <summary>Kernels compiled, whether or not they were then run; one found in memory or on disk is not counted.</summary>
     public long Compilations { get; internal init; }
 
     /// <summary>Kernels and rearrangements run.</summary>
@@ -36,7 +36,7 @@ internal sealed class Counters
 
     public void Planned() => Interlocked.Increment(ref plans);
 
-    public void Loaded(bool compiled) => Interlocked.Add(ref compilations, compiled ? 1 : 0);
+    public void Compiled(int kernels) => Interlocked.Add(ref compilations, kernels);
 
     public void Launched(long entries)
     {

@@ -1,43 +1,9 @@
+using System.Reflection;
 using Fusion.Codegen;
 using Fusion.Planning;
 using Fusion.Runtime;
 
 namespace Fusion;
-
-/// <summary>One variant of a step: its terms, what covers them, and its code once that is needed.</summary>
-internal sealed class HostVariant(KernelSpec spec, Variant variant)
-{
-    private Dictionary<long, bool> covers = [];
-    private bool? counts;
-
-    public Specialization Kernel { get; } = new(spec, variant);
-
-    public HostKernel? Code { get; private set; }
-
-    public string Source { get; private set; } = "";
-
-    public bool Counts => counts ??= Kernel.Producer?.Add is not null && Dot.CanCount(Kernel, Kernel.Producer);
-
-    /// <summary>Whether the sinks, or else the mask, have nothing to do wherever these operands have no entry.</summary>
-    public bool IsCovered(uint drivers, bool mask)
-    {
-        var key = mask ? ~(long)drivers : drivers;
-        if (!covers.TryGetValue(key, out var covered))
-        {
-            covered = Specialization.IsCovered(mask ? Kernel.Producer!.Mask : Kernel.Active, drivers);
-            covers = new(covers) { [key] = covered };
-        }
-
-        return covered;
-    }
-
-    public HostKernel Compile(Context context)
-    {
-        var source = HostGenerator.Generate(Kernel);
-        Source = source.Text;
-        return Code = HostKernels.Load(context, source);
-    }
-}
 
 /// <summary>What the host has learnt about one step. Threads share it; its tables are replaced, never changed.</summary>
 internal sealed class HostKernels
@@ -127,15 +93,16 @@ internal sealed class HostKernels
 
     public static HostKernels Of(Step step) => (HostKernels)(step.Compiled[0] ??= new HostKernels(step.Kernel!));
 
-    public static HostKernel Load(Context context, KernelSource source)
+    public static HostKernel Load(Context context, KernelSource source, IKernelForecast? forecast = null)
     {
-        var assembly = KernelCache.Get(source, context.Options.CacheFolder, out var compiled);
-        context.Counters.Loaded(compiled);
-
-        // Asking for the type by name would start the runtime's parser of type names, which takes milliseconds.
-        return Array.Find(assembly.GetTypes(), type => type.Name == "Kernel")!.GetMethod("Run",
-            System.Reflection.BindingFlags.Static | System.Reflection.BindingFlags.NonPublic)!.CreateDelegate<HostKernel>();
+        var kernel = KernelCache.Get(source, context.Options.CacheFolder, forecast, out var compiled);
+        context.Counters.Compiled(compiled);
+        return kernel.GetMethod("Run", BindingFlags.Static | BindingFlags.NonPublic)!.CreateDelegate<HostKernel>();
     }
+
+    /// <summary>Whether the values of operands that share a pattern are better swept as one vector than walked by row.</summary>
+    public bool SweepsValues(bool full, long rows, long columns, long count) =>
+        KeepsPattern && (full ? rows > 1 && columns < 64 : count > 0 && NeedsEntries);
 
     /// <summary>The source for sparse matrices and bitmap vectors, for explaining a plan that has not met its data.</summary>
     public static string TypicalSource(Step step)

@@ -15,12 +15,16 @@ internal sealed unsafe class HostLauncher
     private readonly Setup setup;
     private readonly Results results;
     private readonly Partition partition;
+    private readonly IRunningPlan running;
 
-    public HostLauncher(Context context)
+    public HostLauncher(Context context, IRunningPlan running)
     {
-        setup = new(context);
+        (setup, this.running) = (new(context), running);
         (results, partition) = (new(setup), new(setup));
     }
+
+    /// <summary>Whether the entries that updates of a sparse vector have copied cost as much as a bitmap would.</summary>
+    public static bool HasPaidForBitmap(long copied, long size) => !Store.IsWide(size) && copied >= Store.WordsFor(size) / 16;
 
     public void Run(Step step, StepFrame frame)
     {
@@ -88,8 +92,7 @@ internal sealed unsafe class HostLauncher
             uniform &= store is { Format: StorageFormat.Full, Iso: true };
         }
 
-        if (!shared || !(uniform ||
-            (kernels.KeepsPattern && (pattern!.IsDense ? rows > 1 && columns < 64 : pattern.Count > 0 && kernels.NeedsEntries))))
+        if (!shared || !(uniform || (pattern is not null && kernels.SweepsValues(pattern.IsDense, rows, columns, pattern.Count))))
         {
             return false;
         }
@@ -122,9 +125,6 @@ internal sealed unsafe class HostLauncher
         return true;
     }
 
-    /// <summary>
-    /// A sparse vector becomes a bitmap once copying it for small updates has cost as much as the bitmap would.
-    /// </summary>
     private void ChooseUpdates()
     {
         var (kernels, frame) = (setup.Kernels, setup.Frame);
@@ -142,7 +142,7 @@ internal sealed unsafe class HostLauncher
                 Formats.MakeWritable(frame.Resources, old, needsBits: (kernels.Removing & bit) != 0);
                 frame.Outputs[number] = old.Retained();
             }
-            else if (incremental && setup.Spec.Rank == 1 && !old.Wide && old.Debt + old.Count >= old.Words / 16)
+            else if (incremental && setup.Spec.Rank == 1 && HasPaidForBitmap(old.Debt + old.Count, old.Columns))
             {
                 frame.Outputs[number] = old = Formats.Convert(frame.Resources, old, StorageFormat.Bitmap);
                 Formats.MakeWritable(frame.Resources, old, needsBits: true);
@@ -169,7 +169,10 @@ internal sealed unsafe class HostLauncher
         ChooseWalk();
         partition.Divide();
         var variant = setup.Current;
-        var code = variant.Code ?? variant.Compile(setup.Context);
+
+        // With a device, later steps will mostly run there.
+        var code = variant.Code ??
+            variant.Compile(setup.Context, setup.Context.Backend is null ? new Forecast(setup, running) : null);
         results.Prepare(variant.Kernel, partition.VisitedRows);
         (launch.Rows, launch.Columns, launch.Touched, launch.Cancellation) =
             (setup.Rows, setup.Columns, 0, frame.Resources.Cancellation);
@@ -219,7 +222,7 @@ internal sealed unsafe class HostLauncher
             bitmaps |= isThin ? setup.Kernels.Aligned & (1u << k) : 0;
         }
 
-        var cover = bitmaps == 0 ? null : setup.Cover(setup.Current, setup.Compressed() | bitmaps, mask: false);
+        var cover = bitmaps == 0 ? null : setup.Current.Cover(setup.Compressed() | bitmaps, mask: false, setup);
         foreach (var k in cover is null ? [] : RowWalk.Numbers(bitmaps & cover.Value))
         {
             setup.Bind(k, setup.Stores[k]!.Views.Compressed(setup.Resources));
@@ -237,7 +240,7 @@ internal sealed unsafe class HostLauncher
         var result = setup.Spec.Producer?.Result ?? -1;
         var cover = variant.Has(Traits.Sweep | Traits.Uniform) || setup.Spec.Rank == 0
             ? null
-            : setup.Cover(setup.Current, setup.Compressed() | (result < 0 ? 0 : 1u << result), mask: false) ??
+            : setup.Current.Cover(setup.Compressed() | (result < 0 ? 0 : 1u << result), mask: false, setup) ??
                 (result < 0 ? ListSparseBitmaps() : null);
         if (cover is null)
         {

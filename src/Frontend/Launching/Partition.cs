@@ -19,6 +19,9 @@ internal sealed unsafe class Partition(Setup setup)
 
     public long VisitedRows { get; private set; }
 
+    /// <summary>Whether so few entries are scattered that clearing a bitmap of the result's size would cost more.</summary>
+    public static bool IsThinScatter(long size, double entries) => size > 4096 + (64 * entries);
+
     public void Divide()
     {
         var (launch, kernels, producer) = (setup.Launch, setup.Kernels, setup.Spec.Producer);
@@ -95,8 +98,7 @@ internal sealed unsafe class Partition(Setup setup)
         }
 
         var appends = setup.Variant.Has(Traits.Listed) || setup.Variant.Traversal == Traversal.BucketPush ||
-            size > 4096 + (64 * entries) ||
-            (!setup.Kernels.Scatters && tasks > 1 + (setup.Rows / 64));
+            IsThinScatter(size, entries) || (!setup.Kernels.Scatters && tasks > 1 + (setup.Rows / 64));
         setup.Variant.Traits |= appends ? Traits.AppendFolds : 0;
         return appends || !setup.Kernels.Scatters
             ? tasks

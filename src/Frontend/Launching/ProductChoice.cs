@@ -14,16 +14,16 @@ internal static unsafe class ProductChoice
     /// <summary>The terms from which a vector's push is cut into many tasks, whatever the threads.</summary>
     public const long LargePush = 2 * Resources.Grain;
 
+    /// <summary>About what a core's own cache holds; the rows of a larger matrix are fetched ahead.</summary>
+    public const long CachedEntries = 1 << 16;
+
+    /// <summary>What transposing costs for each entry, in pulled terms.</summary>
+    public const double TransposeCost = 8;
+
     /// <summary>
     /// A smaller push gains from threads only if it updates in place: then no later step must fetch what another core wrote.
     /// </summary>
     private const long LeastSharedPush = 2048;
-
-    /// <summary>What transposing costs for each entry, in pulled terms.</summary>
-    private const double TransposeCost = 8;
-
-    /// <summary>About what a core's own cache holds; the rows of a larger matrix are fetched ahead.</summary>
-    private const long CachedEntries = 1 << 16;
 
     /// <summary>A vector of more bytes is read from memory rather than a cache, so a pull fetches its values ahead.</summary>
     private const long FarBytes = 6 << 20;
@@ -51,11 +51,11 @@ internal static unsafe class ProductChoice
         setup.Terms = vector && IsAsGoodAsFull(setup, left, byRow) ? stored.Count : WorkSampler.PushTerms(left, byRow, byColumn);
         setup.Reason = "a small step";
         uint? cover = null;
-        if (!vector || direction != Direction.Auto || byRow is null || setup.Terms > Math.Max(64, setup.Columns / 256) ||
+        if (!vector || direction != Direction.Auto || byRow is null || !IsSmall(setup.Terms, setup.Columns) ||
             left.Format == StorageFormat.Full)
         {
             setup.Bind(producer.Right, byRow ?? byColumn!);
-            cover = setup.Cover(setup.Current, setup.Compressed(), mask: true);
+            cover = setup.Current.Cover(setup.Compressed(), mask: true, setup);
             var work = WorkSampler.Weigh(setup, left, stored, byColumn, cover);
             (direction, setup.Work) = (Decide(setup, work, direction, stored, byRow, byColumn, cover is not null), work);
             setup.Terms = direction == Direction.Pull ? work.PullTerms + (4 * work.Candidates) : setup.Terms;
@@ -74,9 +74,7 @@ internal static unsafe class ProductChoice
         {
             (variant.Traversal, variant.Traits) = (Traversal.DenseRows, variant.Traits | Traits.Sweep);
         }
-        else if (vector
-            ? setup.Terms * (producer.Limit == Terms.True ? 1 : WithinLimit) > 4096 + (setup.Columns / 16.0)
-            : FillsNarrowRows(setup, producer))
+        else if (PushSweeps(producer, vector, setup.Terms, setup.Rows, setup.Columns))
         {
             variant.Traits |= Traits.Sweep;
         }
@@ -123,17 +121,31 @@ internal static unsafe class ProductChoice
         }
     }
 
+    /// <summary>Whether a vector's push is too cheap to be worth weighing against a pull.</summary>
+    public static bool IsSmall(double terms, long columns) => terms <= Math.Max(64, columns / 256);
+
+    /// <summary>
+    /// Whether a push writes a bitmap. With a term or more for each position, a bitmap row takes them faster than any
+    /// accumulator.
+    /// </summary>
+    public static bool PushSweeps(Producer producer, bool vector, double terms, long rows, long columns) => vector
+        ? terms * (producer.Limit == Terms.True ? 1 : WithinLimit) > 4096 + (columns / 16.0)
+        : producer.Mask == Terms.True && columns <= 4096 && terms > Resources.Grain + ((double)rows * columns);
+
+    /// <summary>What the worse direction costs over the better.</summary>
+    public static double Regret(ProductWork work) => Math.Abs(CostModel.PushCost(work) - CostModel.PullCost(work));
+
+    public static bool HasShortRows(double entries, long rows) => entries <= 3.5 * rows;
+
     /// <summary>Whether a bitmap vector has an entry wherever the matrix can ask for one.</summary>
     private static bool IsAsGoodAsFull(Setup setup, Store vector, Store? byRow) =>
-        vector.Format == StorageFormat.Bitmap && vector.Count > vector.Words && byRow?.Format == StorageFormat.Sparse &&
-        Bitwise.Contains(vector.Bits, byRow.Views.Occupied(setup.Resources), vector.Words);
+        vector.Format == StorageFormat.Bitmap && (vector.Count == vector.Columns || CoversRows(setup, vector, byRow));
 
-    /// <summary>With a term or more for each position, a bitmap row takes them faster than any accumulator.</summary>
-    private static bool FillsNarrowRows(Setup setup, Producer producer) =>
-        producer.Mask == Terms.True && setup.Columns <= 4096 &&
-            setup.Terms > Resources.Grain + ((double)setup.Rows * setup.Columns);
+    private static bool CoversRows(Setup setup, Store bitmap, Store? byRow) =>
+        bitmap.Count > bitmap.Words && byRow?.Format == StorageFormat.Sparse &&
+        Bitwise.Contains(bitmap.Bits, byRow.Views.Occupied(setup.Resources), bitmap.Words);
 
-    private static bool HasShortRows(Store store) => store.Count <= 3.5 * store.Slots;
+    private static bool HasShortRows(Store store) => HasShortRows(store.Count, store.Slots);
 
     private static bool IsTooWide(long width, double terms) =>
         Store.IsWide(width) || (width > WidestWorkspace && width > 16 * terms);
@@ -157,7 +169,8 @@ internal static unsafe class ProductChoice
         }
 
         setup.Produced = setup.Terms;
-        setup.Variant.Traits |= producer.Add is not null && FillsNarrowRows(setup, producer) ? Traits.Sweep : 0;
+        var sweeps = producer.Add is not null && PushSweeps(producer, vector: false, setup.Terms, setup.Rows, setup.Columns);
+        setup.Variant.Traits |= sweeps ? Traits.Sweep : 0;
     }
 
     private static Direction Decide(
@@ -174,7 +187,7 @@ internal static unsafe class ProductChoice
         setup.Reason = "by cost";
         var best = setup.Context.Settings.Costs.Choose(work) == Direction.Pull ? Direction.Pull : Direction.Push;
         if ((best == Direction.Pull ? byColumn : byRow) is null && !setup.Context.Settings.Costs.HasOwnDirectionRule &&
-            (stored.Views.Regret += Math.Abs(CostModel.PushCost(work) - CostModel.PullCost(work))) < TransposeCost * stored.Count)
+            (stored.Views.Regret += Regret(work)) < TransposeCost * stored.Count)
         {
             setup.Reason = "the other direction has not yet paid for a transpose";
             return best == Direction.Pull ? Direction.Push : Direction.Pull;

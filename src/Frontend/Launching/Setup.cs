@@ -6,7 +6,7 @@ using Fusion.Runtime;
 namespace Fusion;
 
 /// <summary>One launch taking shape: its operands as they will be read, and the variant chosen so far. It is reused.</summary>
-internal sealed class Setup(Context context)
+internal sealed class Setup(Context context) : IOperandCounts
 {
     /// <summary>Borrowed; null for produced operands.</summary>
     public readonly Store?[] Stores = new Store?[KernelSpec.MostStores];
@@ -83,30 +83,5 @@ internal sealed class Setup(Context context)
         }
 
         return found;
-    }
-
-    /// <summary>
-    /// The cheapest of the candidates that cover the sinks or the mask, found by dropping the largest first; or null.
-    /// </summary>
-    public uint? Cover(HostVariant variant, uint candidates, bool mask)
-    {
-        if (!variant.IsCovered(candidates, mask))
-        {
-            return null;
-        }
-
-        for (var untried = BitOperations.PopCount(candidates) > 1 ? candidates : 0; untried != 0;)
-        {
-            var largest = BitOperations.TrailingZeroCount(untried);
-            for (var rest = untried; rest != 0; rest &= rest - 1)
-            {
-                largest = BitOperations.TrailingZeroCount(rest) is var k && Entries(k) > Entries(largest) ? k : largest;
-            }
-
-            untried &= ~(1u << largest);
-            candidates = variant.IsCovered(candidates & ~(1u << largest), mask) ? candidates & ~(1u << largest) : candidates;
-        }
-
-        return candidates;
     }
 }

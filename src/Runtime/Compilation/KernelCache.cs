@@ -1,99 +1,73 @@
 using System.Diagnostics;
-using System.Reflection;
 using System.Runtime.CompilerServices;
-using System.Runtime.Loader;
 
 namespace Fusion.Runtime;
 
-/// <summary>Generated source, and the assemblies besides the runtime's whose types it names.</summary>
-internal sealed record KernelSource(string Text, IReadOnlyList<Assembly> Assemblies);
+/// <summary>What a caller that has to wait for the compiler expects to need next.</summary>
+internal interface IKernelForecast
+{
+    /// <summary>The threads that may compile.</summary>
+    int Threads { get; }
 
-/// <summary>
-/// Compiled kernels, in memory and on disk. The key is the source itself, which holds every part of a signature and no size or
-/// scalar value, with the build of each assembly it uses; so a changed generator can never be served an old kernel.
-/// </summary>
+    List<KernelSource> Sources();
+}
+
+/// <summary>Compiled kernels, in memory and on disk, by <see cref="KernelSource.Key"/>.</summary>
 internal static class KernelCache
 {
-    private static int warmed;
-
-    public static BoundedCache<string, Lazy<Assembly>> Loaded { get; } = new(1024);
+    public static BoundedCache<string, Lazy<Type>> Loaded { get; } = new(1024);
 
     /// <summary>Lets the tests put checks into each kernel before it is compiled.</summary>
     public static Func<KernelSource, KernelSource>? Instrument { get; set; }
 
-    /// <summary>Gives the kernel's assembly, and whether this call had to compile it.</summary>
-    public static Assembly Get(KernelSource source, string? folder, out bool compiled)
+    /// <summary>
+    /// Gives the kernel's class, and how many kernels this call compiled. The forecast is asked only on a miss.
+    /// </summary>
+    public static Type Get(KernelSource source, string? folder, IKernelForecast? forecast, out int compiled)
     {
         source = Instrument?.Invoke(source) ?? source;
-        Assembly[] assemblies = [typeof(KernelCache).Assembly, .. source.Assemblies];
-        var key = new System.Text.StringBuilder(source.Text).Append("// ").Append(Environment.Version);
-        foreach (var assembly in assemblies)
+        var (origin, count, started) = (KernelOrigin.Memory, 0, Stopwatch.GetTimestamp());
+        var entry = Loaded.GetOrAdd(source.Key, new Lazy<Type>(() =>
         {
-            key.Append(' ').Append(BitConverter.ToString(assembly.ManifestModule.ModuleVersionId.ToByteArray()));
-        }
-
-        var (text, origin, started) = (key.ToString(), KernelOrigin.Memory, Stopwatch.GetTimestamp());
-        var entry = Loaded.GetOrAdd(text, new Lazy<Assembly>(() =>
-        {
-            var image = DiskCache.Read(folder, text);
+            var image = DiskCache.Read(folder, source.Key);
             origin = image is null ? KernelOrigin.Compiler : KernelOrigin.Disk;
-            if (image is null)
-            {
-                using var activity = Telemetry.Start("fusion.compile");
-                image = Compile(source.Text, assemblies);
-                DiskCache.Write(folder, text, image);
-            }
-
-            return new KernelLoadContext(assemblies).LoadFromStream(new MemoryStream(image));
+            return image is null ? Compile(source, folder, forecast, out count) : KernelImage.Load(image, source.References);
         }));
         try
         {
             var result = entry.Value;
-            compiled = origin == KernelOrigin.Compiler;
+            compiled = count;
             Telemetry.Loaded(origin, Stopwatch.GetElapsedTime(started));
             return result;
         }
         catch
         {
-            Loaded.Remove(text);
+            Loaded.Remove(source.Key);
             throw;
         }
     }
 
-    /// <summary>Starts Roslyn on another thread, unless the disk cache suggests that it will not be needed.</summary>
-    public static void WarmUp(string? folder)
-    {
-        if (Interlocked.Exchange(ref warmed, 1) == 0 && RuntimeFeature.IsDynamicCodeSupported && DiskCache.IsEmpty(folder))
-        {
-            new Thread(CompileSample) { IsBackground = true, Name = "Fusion warm-up" }.UnsafeStart();
-        }
-    }
-
-    private static void CompileSample()
-    {
-        const string Source = """
-            static unsafe class Kernel
-            {
-                static long Run(Fusion.Runtime.Launch l) { long s = 0; for (var i = 0; i < 2; i++) s += l.Counts[i]; return s; }
-            }
-            """;
-        try
-        {
-            Compile(Source, [typeof(KernelCache).Assembly]);
-        }
-        catch (Exception)
-        {
-            // Here it would end the host's process; the first real compilation throws it to a caller.
-        }
-    }
-
+    /// <summary>Not inlined, so that only a miss loads Roslyn.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte[] Compile(string source, Assembly[] assemblies) => KernelCompiler.Compile(source, assemblies);
-
-    /// <summary>Collectible, so that a kernel dropped from every cache gives its code back.</summary>
-    private sealed class KernelLoadContext(Assembly[] assemblies) : AssemblyLoadContext("Fusion kernel", isCollectible: true)
+    private static Type Compile(KernelSource needed, string? folder, IKernelForecast? forecast, out int compiled)
     {
-        protected override Assembly? Load(AssemblyName name) =>
-            Array.Find(assemblies, known => known.GetName().Name == name.Name);
+        using var activity = Telemetry.Start("fusion.compile");
+        var expected = (forecast?.Sources() ?? []).Select(source => Instrument?.Invoke(source) ?? source)
+            .DistinctBy(source => source.Key)
+            .Where(source => Loaded.Find(source.Key, static same => same) is null && DiskCache.Read(folder, source.Key) is null);
+        var images = KernelBatch.Compile(needed, [.. expected], forecast?.Threads ?? 1);
+        foreach (var (source, image) in images)
+        {
+            DiskCache.Write(folder, source.Key, image.Bytes);
+            Loaded.GetOrAdd(source.Key, new(image.Class));
+        }
+
+        compiled = images.Count;
+        if (activity is not null)
+        {
+            Instruments.Tag(activity, "fusion.kernels", compiled);
+        }
+
+        return images[needed].Class;
     }
 }

@@ -15,16 +15,23 @@ internal static class KernelCompiler
     private static readonly ConditionalWeakTable<Assembly, MetadataReference> References = [];
     private static readonly CSharpCompilationOptions Options = CreateOptions();
 
-    /// <summary>Compiles one file into an assembly that may use the private types of those it refers to.</summary>
-    public static byte[] Compile(string source, IReadOnlyList<Assembly> assemblies)
+    /// <summary>
+    /// Where <see cref="Compile"/> puts a source's types. Inside a namespace its using directives also come before the global
+    /// types of users' assemblies, whatever those are named.
+    /// </summary>
+    public static string NamespaceOf(int source) => "Fusion.Kernel" + source.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Compiles files into one assembly, which may use the private types of those it refers to.</summary>
+    public static byte[] Compile(List<string> sources, IReadOnlyList<Assembly> assemblies)
     {
         using var image = new MemoryStream();
-        var result = Prepare(source, assemblies).Emit(image);
-        return result.Success ? image.ToArray() : throw Failure(source, result.Diagnostics);
+        var files = sources.Select((source, number) => $"namespace {NamespaceOf(number)}; {source}");
+        var result = Prepare(files, assemblies).Emit(image);
+        return result.Success ? image.ToArray() : throw Failure(result.Diagnostics);
     }
 
-    /// <summary>The compilation, whose last tree is the source.</summary>
-    public static CSharpCompilation Prepare(string source, IReadOnlyList<Assembly> assemblies)
+    /// <summary>The compilation, whose last trees are the sources.</summary>
+    public static CSharpCompilation Prepare(IEnumerable<string> sources, IReadOnlyList<Assembly> assemblies)
     {
         var all = assemblies.Prepend(typeof(object).Assembly).Prepend(Assembly.Load("System.Runtime")).Distinct().ToList();
         var access = string.Concat(assemblies.Select(assembly =>
@@ -41,7 +48,7 @@ internal static class KernelCompiler
             .ToHashSet();
         all.AddRange(Facades.Where(forwarded.Contains).Select(Assembly.Load).Except(all).ToList());
         return CSharpCompilation.Create(
-            "Fusion.Kernel", [CSharpSyntaxTree.ParseText(preamble), CSharpSyntaxTree.ParseText(source)], all.Select(Reference),
+            "Fusion.Kernel", sources.Prepend(preamble).Select(text => CSharpSyntaxTree.ParseText(text)), all.Select(Reference),
             Options);
     }
 
@@ -49,9 +56,10 @@ internal static class KernelCompiler
     private static string[] Facades =>
         ["netstandard", "System.Numerics.Vectors", "System.Runtime.Intrinsics", "System.Threading", "System.Memory"];
 
-    private static InvalidOperationException Failure(string source, IEnumerable<Diagnostic> diagnostics)
+    private static InvalidOperationException Failure(IEnumerable<Diagnostic> diagnostics)
     {
         var error = diagnostics.First(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
+        var source = error.Location.SourceTree?.ToString() ?? "";
         var line = source.Split('\n').ElementAtOrDefault(error.Location.GetLineSpan().StartLinePosition.Line)?.Trim();
         return new($"A generated kernel does not compile: {error.GetMessage(CultureInfo.InvariantCulture)}, in: {line}")
         {

@@ -19,7 +19,7 @@ internal static class Instruments
         Meter.CreateCounter<long>("fusion.kernel.loads", "{kernel}", "Kernels that a plan asked for, by where they were found.");
 
     private static readonly Histogram<double> CompileTime =
-        Meter.CreateHistogram<double>("fusion.compile.duration", "s", "The time to compile one kernel.");
+        Meter.CreateHistogram<double>("fusion.compile.duration", "s", "The time to compile one batch of kernels.");
 
     private static readonly Counter<long> Launches =
         Meter.CreateCounter<long>("fusion.launches", "{launch}", "Kernels and rearrangements run.");

@@ -9,26 +9,21 @@ internal static unsafe class Formats
     /// <summary>Gives up a fresh result for the same entries in the format that suits their density.</summary>
     public static Store Settle(Resources resources, Store store)
     {
-        var cells = Store.Cells(store.Rows, store.Columns);
-        var format = store.Format;
-        if (store.Count == cells && cells > 0)
-        {
-            format = StorageFormat.Full;
-        }
-        else if (store.Rows == 1 && store.Count > cells / 16)
-        {
-            format = StorageFormat.Bitmap;
-        }
-        else if (!store.IsDense || store.Count <= cells / (store.Rows == 1 ? 128 : 16))
-        {
-            format = Compressed(store);
-        }
-
+        var format = Settled(store.Format, store.Rows, store.Columns, store.Count);
         return format == store.Format ? store : Replace(store, Convert(resources, store, format));
     }
 
-    public static StorageFormat Compressed(Store store) =>
-        Store.SuitsHypersparse(store.Rows, store.Count) ? StorageFormat.Hypersparse : StorageFormat.Sparse;
+    public static StorageFormat Settled(StorageFormat format, long rows, long columns, long count)
+    {
+        var cells = Store.Cells(rows, columns);
+        return count == cells && cells > 0 ? StorageFormat.Full
+            : rows == 1 && count > cells / 16 ? StorageFormat.Bitmap
+            : format < StorageFormat.Bitmap || count <= cells / (rows == 1 ? 128 : 16) ? Compressed(rows, count)
+            : format;
+    }
+
+    public static StorageFormat Compressed(long rows, long count) =>
+        Store.SuitsHypersparse(rows, count) ? StorageFormat.Hypersparse : StorageFormat.Sparse;
 
     public static Store Replace(Store old, Store replacement)
     {
@@ -37,7 +32,7 @@ internal static unsafe class Formats
     }
 
     public static Store Compress(Resources resources, Store store) =>
-        store.IsDense ? Convert(resources, store, Compressed(store)) : store.Retained();
+        store.IsDense ? Convert(resources, store, Compressed(store.Rows, store.Count)) : store.Retained();
 
     public static Store Convert(Resources resources, Store store, StorageFormat format)
     {
@@ -193,7 +188,7 @@ internal static unsafe class Formats
 
     private static Store Pack(Resources resources, Store store, StorageFormat format)
     {
-        if (store.Count == 0 && format == Compressed(store))
+        if (store.Count == 0 && format == Compressed(store.Rows, 0))
         {
             return Store.Empty(resources, store.Type, store.Rows, store.Columns);
         }

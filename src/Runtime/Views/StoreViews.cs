@@ -36,6 +36,9 @@ internal sealed unsafe class StoreViews(Store store)
 
     public bool HasTranspose => store.Symmetric || transpose is not null;
 
+    /// <summary>Whether a pull has read all of the store, or of its transpose.</summary>
+    public bool WasScanned => Scans > 0 || transpose?.Views.Scans > 0;
+
     public long LongestRow => longestRow >= 0 ? longestRow : longestRow = MeasureLongestRow();
 
     public Store Transpose(Resources resources)

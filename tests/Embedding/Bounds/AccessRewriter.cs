@@ -15,7 +15,7 @@ internal sealed class AccessRewriter(SemanticModel model) : CSharpSyntaxRewriter
 
     public static string Rewrite(string source, Assembly[] assemblies)
     {
-        var compilation = KernelCompiler.Prepare(source, [typeof(Block).Assembly, .. assemblies]);
+        var compilation = KernelCompiler.Prepare([source], [typeof(Block).Assembly, .. assemblies]);
         var tree = compilation.SyntaxTrees[^1];
         return new AccessRewriter(compilation.GetSemanticModel(tree, ignoreAccessibility: true)).Visit(tree.GetRoot())
             .ToFullString();
@@ -70,7 +70,9 @@ internal sealed class AccessRewriter(SemanticModel model) : CSharpSyntaxRewriter
             parent?.Kind() is SyntaxKind.PreIncrementExpression or SyntaxKind.PreDecrementExpression,
     };
 
-    private static string Name(ITypeSymbol type) => type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat);
+    /// <summary>A kernel's own types are global here, and in a namespace when it is compiled.</summary>
+    private static string Name(ITypeSymbol type) =>
+        type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Replace("global::Kernel.", "", StringComparison.Ordinal);
 
     private static ExpressionSyntax Parse(SyntaxNode old, string text) => SyntaxFactory.ParseExpression(text).WithTriviaFrom(old);
 

@@ -64,7 +64,7 @@ internal sealed class BoundsChecker : IDisposable
         var text = $"{string.Join('\n', usings)}\nnamespace Checked;\n{string.Concat(files.Select(parts => parts[1]))}";
         Assembly[] assemblies = [typeof(Block).Assembly, typeof(Guard).Assembly];
         using var image = new MemoryStream();
-        var compilation = KernelCompiler.Prepare(AccessRewriter.Rewrite(text, [typeof(Guard).Assembly]), assemblies);
+        var compilation = KernelCompiler.Prepare([AccessRewriter.Rewrite(text, [typeof(Guard).Assembly])], assemblies);
         var result = compilation.WithAssemblyName("Checked").WithOptions(compilation.Options.WithDeterministic(true)).Emit(image);
         Assert.True(result.Success, string.Join('\n', result.Diagnostics));
         return Assembly.Load(image.ToArray());
