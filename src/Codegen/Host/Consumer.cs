@@ -45,7 +45,6 @@ internal static class Consumer
 
         sinks.ForEach(sink => sink.End());
         code.Line("launch.Report(touched);");
-        code.Line(method.Lanes.Declarations());
     }
 
     private static void Sweep(CodeWriter code, RowWalk walk, List<SinkWriter> sinks, List<SinkWriter> visiting, Lanes? lanes)

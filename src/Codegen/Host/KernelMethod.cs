@@ -54,7 +54,7 @@ internal sealed class KernelMethod : IDisposable
     public Variant Variant => Kernel.Variant;
 
     /// <summary>The shape of the method's SIMD loops, if it has any. Words of truth values need none.</summary>
-    public Lanes Lanes { get; set; } = new(0, []);
+    public Lanes Lanes { get; set; } = new(0);
 
     public Reader this[int operand] => readers[operand];
 
@@ -109,7 +109,11 @@ internal sealed class KernelMethod : IDisposable
         return readers[operand];
     }
 
-    public void Dispose() => scope.Dispose();
+    public void Dispose()
+    {
+        Code.WriteLocalFunctions();
+        scope.Dispose();
+    }
 
     private static string? Index(Term term) => term.Kind switch
     {

@@ -51,6 +51,8 @@ internal enum Traits
     Pieces = 1 << 6,
     BestNeighbours = 1 << 7,
     RowBitmaps = 1 << 8,
+
+    /// <summary>The right factor's rows are fetched ahead.</summary>
     Prefetch = 1 << 9,
 
     /// <summary>One entry stands for many equal ones.</summary>
@@ -66,6 +68,9 @@ internal enum Traits
 
     /// <summary>Slices hold the ranks of their columns.</summary>
     Ranked = 1 << 13,
+
+    /// <summary>The vector that slices read is beyond the caches, so its values are fetched ahead.</summary>
+    FarVector = 1 << 14,
 }
 
 /// <summary>What the generator must know of an operand's storage.</summary>

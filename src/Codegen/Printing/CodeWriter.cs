@@ -10,6 +10,7 @@ internal sealed class CodeWriter
 {
     private readonly StringBuilder text = new();
     private readonly List<Assembly> assemblies = [];
+    private readonly List<string> localFunctions = [];
     private int depth;
     private int temporaries;
 
@@ -25,6 +26,7 @@ internal sealed class CodeWriter
     {
         foreach (var line in lines.Split('\n', StringSplitOptions.RemoveEmptyEntries))
         {
+            // Append(char, int) fills with vector code that is not precompiled.
             text.Insert(text.Length, "    ", depth).Append(line.TrimEnd('\r')).Append('\n');
         }
     }
@@ -49,6 +51,21 @@ internal sealed class CodeWriter
 
     /// <summary>The same under a condition, with no braces if it is "true".</summary>
     public Scope If(string condition) => condition == "true" ? default : Block($"if ({TermPrinter.Bare(condition)})");
+
+    /// <summary>Notes a function that the open method calls, for <see cref="WriteLocalFunctions"/> to declare once.</summary>
+    public void NeedLocalFunction(string declaration)
+    {
+        if (!localFunctions.Contains(declaration))
+        {
+            localFunctions.Add(declaration);
+        }
+    }
+
+    public void WriteLocalFunctions()
+    {
+        localFunctions.ForEach(Line);
+        localFunctions.Clear();
+    }
 
     public string Temporary() => "t" + temporaries++.ToString(CultureInfo.InvariantCulture);
 

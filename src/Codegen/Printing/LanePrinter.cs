@@ -8,7 +8,7 @@ internal sealed class LanePrinter(CodeWriter code, Lanes lanes, Func<Term, TermP
     protected override string Compose(Term term) => term.Kind switch
     {
         TermKind.Not => $"(~{Print(term[0])})",
-        TermKind.Conditional => Lanes.Where(term.Type, Print(term[0]), Print(term[1]), Print(term[2])),
+        TermKind.Conditional => lanes.Where(Code, term.Type, Print(term[0]), Print(term[1]), Print(term[2])),
         TermKind.Convert => Convert(term[0], term.Type),
         TermKind.Call =>
             $"{lanes.Class(term.Type)}.{((MethodBase)term.Data!).Name}({string.Join(", ", term.Arguments.Select(Print).Select(Bare))})",

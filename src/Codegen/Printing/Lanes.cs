@@ -7,7 +7,7 @@ namespace Fusion.Codegen;
 /// The SIMD shape of a loop. Its largest elements fill the widest vectors that this machine accelerates, and 4-byte elements
 /// beside 8-byte ones use vectors of half that width.
 /// </summary>
-internal sealed record Lanes(int Count, int[] Sizes)
+internal sealed record Lanes(int Count)
 {
     private static readonly int VectorBytes =
         Vector512.IsHardwareAccelerated ? 64 : Vector256.IsHardwareAccelerated ? 32 : Vector128.IsHardwareAccelerated ? 16 : 0;
@@ -17,7 +17,7 @@ internal sealed record Lanes(int Count, int[] Sizes)
     {
         var (least, most, seen) = (int.MaxValue, 0, new HashSet<Term>());
         return terms.All(Fits) && least >= 4 && least <= most && VectorBytes / most is var count && count * least >= 16
-            ? new(count, least == most ? [least] : [least, most])
+            ? new(count)
             : null;
 
         bool Fits(Term term)
@@ -60,25 +60,32 @@ internal sealed record Lanes(int Count, int[] Sizes)
         : $"({scalar} ? ulong.MaxValue : 0UL)";
 
     /// <summary>Picks lanes by the low bits of a word.</summary>
-    public static string Where(Type type, string mask, string then, string otherwise) =>
-        $"Where{Types.SizeOf(type)}({TermPrinter.Bare(mask)}, {TermPrinter.Bare(then)}, {TermPrinter.Bare(otherwise)})";
-
-    /// <summary>The local functions that <see cref="Where"/> calls.</summary>
-    public string Declarations() => string.Join("\n", Array.ConvertAll(Sizes, size =>
+    public string Where(CodeWriter code, Type type, string mask, string then, string otherwise)
     {
-        var (vector, integer) = (Class(size), size == 8 ? "ulong" : "uint");
-        var bits = string.Join(
-            ", ", Array.ConvertAll(RowWalk.Numbers((1u << Count) - 1), lane => $"{1 << lane}{(size == 8 ? "UL" : "U")}"));
+        var size = Types.SizeOf(type);
+        code.NeedLocalFunction(WhereFunction(size));
+        return $"Where{size}({TermPrinter.Bare(mask)}, {TermPrinter.Bare(then)}, {TermPrinter.Bare(otherwise)})";
+    }
+
+    private string WhereFunction(int size)
+    {
+        var (vector, integer, suffix) = size == 8 ? (Class(size), "ulong", "UL") : (Class(size), "uint", "U");
+        var bits = new string[Count];
+        for (var lane = 0; lane < Count; lane++)
+        {
+            bits[lane] = $"{1 << lane}{suffix}";
+        }
+
         return $$"""
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             static {{vector}}<T> Where{{size}}<T>(ulong mask, {{vector}}<T> then, {{vector}}<T> otherwise)
             {
-                var bits = {{vector}}.Create({{bits}});
+                var bits = {{vector}}.Create({{string.Join(", ", bits)}});
                 var chosen = {{vector}}.Equals({{vector}}.Create(({{integer}})mask) & bits, bits);
                 return {{vector}}.ConditionalSelect(chosen.As<{{integer}}, T>(), then, otherwise);
             }
             """;
-    }));
+    }
 
     /// <summary>
     /// Whether lanes give the scalar conversion's bits: not to an integer from a float, and never by rounding twice.

@@ -79,6 +79,10 @@ internal sealed record Producer(int Left, int Right, int Result, Term Multiply, 
 
     /// <summary>The product whose rows are the left factor, a few at a time.</summary>
     public Producer? Feeder { get; init; }
+
+    /// <summary>Whether a factor's values matter, besides its pattern.</summary>
+    public bool Reads(int factor) =>
+        Term.Walk(Multiply, Filter).Exists(term => term.Kind == TermKind.Value && term.Number == factor);
 }
 
 /// <summary>What a kernel does with one (present, value) pair at each position.</summary>

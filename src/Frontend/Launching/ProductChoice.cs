@@ -249,17 +249,25 @@ internal static unsafe class ProductChoice
             return;
         }
 
-        variant.Traits |= right.Count > CachedEntries && !HasShortRows(right) ? Traits.Prefetch : 0;
         if (IsAsGoodAsFull(setup, left, columns))
         {
             variant[producer.Left] = variant[producer.Left] with { Format = StorageFormat.Full };
         }
 
-        if (variant[producer.Left].Format != StorageFormat.Full || kernel.IsIso(producer))
+        if (variant[producer.Left].Format == StorageFormat.Full && !kernel.IsIso(producer))
         {
-            return;
+            CompleteFullPull(setup, kernel, left, right);
         }
 
+        var followsRows = variant.Traversal == Traversal.Pull && right.Count > CachedEntries && !HasShortRows(right);
+        variant.Traits |= followsRows ? Traits.Prefetch : 0;
+    }
+
+    /// <summary>With no entry of the vector to test for, long rows can be cut into pieces, and the rest read in slices.</summary>
+    private static void CompleteFullPull(Setup setup, Specialization kernel, Store left, Store right)
+    {
+        ref var variant = ref setup.Variant;
+        var (producer, resources, launch) = (setup.Spec.Producer!, setup.Resources, setup.Launch);
         var unmasked = kernel.Producer!.Mask == Terms.True;
         if (unmasked && (setup.Context.Options.ReorderFloats || !producer.Add!.Rounds) && TryPieces(setup, right))
         {
@@ -273,7 +281,7 @@ internal static unsafe class ProductChoice
                 (Traversal.SlicedPull, right.Views.Slices(resources, SlicedPull.ReadsValues(kernel, producer)));
             variant.Traits |= setup.Context.Settings.Costs.GathersSlices ? Traits.Gather : 0;
             var isFar = SlicedPull.ReadsVector(kernel, producer) && left.Columns * left.ElementSize > FarBytes;
-            variant.Traits = (variant.Traits & ~Traits.Prefetch) | (isFar ? Traits.Prefetch : 0);
+            variant.Traits |= isFar ? Traits.FarVector : 0;
             variant.Traits |= launch.Slices.Ranks is null ? 0 : Traits.Ranked;
         }
     }

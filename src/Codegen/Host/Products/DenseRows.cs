@@ -63,7 +63,6 @@ internal static class DenseRows
             method.Lanes = lanes;
             Strip(method, producer, 4, lanes, IsScale);
             Strip(method, producer, 1, lanes, IsScale);
-            method.Code.Line(lanes.Declarations());
         }
 
         Strip(method, producer, 4, null, IsScale);

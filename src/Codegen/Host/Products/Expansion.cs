@@ -37,12 +37,12 @@ internal static class Expansion
                     Bitwise.Prefetch({right.Name}Offsets + {left.Name}Indices[{left.At} + {2 * rows}]);
                     long soon = {right.Name}Offsets[{left.Name}Indices[{left.At} + {rows}]];
                     Bitwise.{fetch}({right.Name}Indices + soon);
-                    {(Reads(producer, producer.Right) && !right.Layout.Iso ? $"Bitwise.{fetch}({right.Name}Values + soon);" : "")}
+                    {(producer.Reads(producer.Right) && !right.Layout.Iso ? $"Bitwise.{fetch}({right.Name}Values + soon);" : "")}
                     """);
             }
 
             right.OpenRow("k");
-            code.Line($"terms += {right.Length};\n{(Reads(producer, producer.Left) ? $"var scale = {left.Value("k")};" : "")}");
+            code.Line($"terms += {right.Length};\n{(producer.Reads(producer.Left) ? $"var scale = {left.Value("k")};" : "")}");
             body();
         });
     }
@@ -76,7 +76,4 @@ internal static class Expansion
         code.Line($"long k = {right.Name}RowIds[listed];");
         body();
     }
-
-    private static bool Reads(Producer producer, int factor) =>
-        Term.Walk(producer.Multiply, producer.Filter).Exists(term => term.Kind == TermKind.Value && term.Number == factor);
 }

@@ -32,7 +32,6 @@ internal static class SlicedPull
             : "");
         var lanes = GatherLanes(kernel, producer);
         stage.Method.Lanes = lanes ?? stage.Method.Lanes;
-        code.Line(stage.Method.Lanes.Declarations());
         stage.Rows(() =>
         {
             walk.Open();
@@ -56,12 +55,11 @@ internal static class SlicedPull
         });
     }
 
-    public static bool ReadsValues(Specialization kernel, Producer producer) => Reads(kernel, producer, producer.Right);
+    public static bool ReadsValues(Specialization kernel, Producer producer) =>
+        !kernel.Variant[producer.Right].Iso && producer.Reads(producer.Right);
 
-    public static bool ReadsVector(Specialization kernel, Producer producer) => Reads(kernel, producer, producer.Left);
-
-    private static bool Reads(Specialization kernel, Producer producer, int factor) =>
-        !kernel.Variant[factor].Iso && producer.Multiply.Mentions(term => term.Kind == TermKind.Value && term.Number == factor);
+    public static bool ReadsVector(Specialization kernel, Producer producer) =>
+        !kernel.Variant[producer.Left].Iso && producer.Reads(producer.Left);
 
     /// <summary>Fetches ahead for so many entries from <c>at</c>.</summary>
     private static void Prefetch(Stage stage, int entries)
@@ -70,7 +68,7 @@ internal static class SlicedPull
         stage.Code.Line(ReadsValues(stage.Method.Kernel, stage.Producer)
             ? $"Bitwise.Prefetch(sliceValues + at + {StreamAhead / 2});"
             : "");
-        for (var lane = 0; lane < entries && stage.Method.Variant.Has(Traits.Prefetch); lane++)
+        for (var lane = 0; lane < entries && stage.Method.Variant.Has(Traits.FarVector); lane++)
         {
             stage.Code.Line($"Bitwise.Prefetch(vector + sliceIndices[at + {SlicedRows.Ahead + lane}]);");
         }

@@ -71,7 +71,6 @@ internal sealed class TermList
     {
         var (right, lanes) = (method[producer.Right], RowLanes());
         method.Lanes = lanes ?? method.Lanes;
-        code.Line(method.Lanes.Declarations());
 
         // A term that may throw or is dear is formed only if it is wanted.
         var admit = producer.Multiply.IsRisky

@@ -50,7 +50,7 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
     {
         var value = Iso ? "" : printer.Print(Value);
         value = InPlace
-            ? Lanes.Where(Value.Type, "todo >> lane", value, $"{Method.Lanes.Class(Value.Type)}.Load({Name}Row + j)")
+            ? Method.Lanes.Where(Code, Value.Type, "todo >> lane", value, $"{Method.Lanes.Class(Value.Type)}.Load({Name}Row + j)")
             : value;
         Code.Line(Iso ? "" : $"{value}.Store({Name}Row + j);");
         Code.Line(HasBits && !ByWord ? $"{Name}Word |= ({printer.Print(Present)} & {all}) << lane & todo;" : "");

@@ -63,7 +63,7 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
         var value = printer.Print(Value);
         Method.Accumulate(Fold, Name + "Lanes", Sink.Present == Terms.True
             ? value
-            : Lanes.Where(Fold.Type, Name + "Mask", value, StartLanes()), lanes: true);
+            : Method.Lanes.Where(Code, Fold.Type, Name + "Mask", value, StartLanes()), lanes: true);
     }
 
     public override void EndRow()
