@@ -44,10 +44,13 @@ public sealed class CentralityTests : Suite
     [Theory, MemberData(nameof(HostTargets))]
     public void BetweennessWithMorePathsThanADoubleHolds(Target target)
     {
-        // Complete layers of 16: there are 16^259 paths to each vertex of the last.
-        var layers = Sample.Of(261 * 16, directed: true,
-            [.. from v in Enumerable.Range(0, 260 * 16) from k in Enumerable.Range(0, 16) select (v, v / 16 * 16 + 16 + k)]);
-        Close(Reference.Betweenness(layers, [0, 1]), layers.ToGraph(Open(target)).Betweenness([0, 1]), 1e-8);
+        // Complete layers of 16. The last has 10^576 paths to each vertex, which plain counts just hold, or else 10^625.
+        foreach (var depth in new[] { 480, 520 })
+        {
+            var layers = Sample.Of((depth + 1) * 16, directed: true,
+                [.. from v in Enumerable.Range(0, depth * 16) from k in Enumerable.Range(0, 16) select (v, v / 16 * 16 + 16 + k)]);
+            Close(Reference.Betweenness(layers, [0, 1]), layers.ToGraph(Open(target)).Betweenness([0, 1]), 1e-8);
+        }
     }
 
     [Theory, MemberData(nameof(HostTargets))]

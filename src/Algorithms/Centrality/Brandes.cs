@@ -6,7 +6,10 @@ namespace Fusion.Algorithms;
 /// </summary>
 public static class Brandes
 {
-    /// <summary>Counts above this have reciprocals that underflow. A grid of 500 × 500 has more paths.</summary>
+    /// <summary>Only ratios of counts matter, so a path counts as 2^-960, which uses the small half of the exponents too.</summary>
+    private const double OnePath = 1.0261342003245941e-289;
+
+    /// <summary>Counts above this have reciprocals that underflow. A grid of 1,000 × 1,000 has more paths.</summary>
     private const double MostPaths = 1e290;
 
     /// <summary>A batch pays while steps are too small to cover their overhead.</summary>
@@ -48,11 +51,12 @@ public static class Brandes
         Graph graph, long source, Counting count, Vector<double> centrality, CancellationToken cancellationToken)
     {
         using var levels = new Levels<Vector<double>> { graph.At(source, count.One) };
-        using var paths = graph.Nowhere<double>();
+        using var paths = graph.At(source, count.One);
         while (levels[^1].Count() > 0)
         {
+            levels.Add(levels[^1].VxM(graph.Adjacency, count.Sum, mask: !paths.Structure).Keep());
             paths.Assign(levels[^1], mask: levels[^1].Structure);
-            levels.Add(levels[^1].VxM(graph.Adjacency, count.Sum, mask: !paths.Structure).Wait(cancellationToken));
+            Expr.WaitAll([levels[^1], paths], cancellationToken);
         }
 
         if (paths.Max().Wait(cancellationToken) > MostPaths)
@@ -78,7 +82,7 @@ public static class Brandes
     private static bool AddBatch(Graph graph, long[] sources, Vector<double> centrality, CancellationToken cancellationToken)
     {
         var sum = Semiring.PlusFirst<double>();
-        using var levels = new Levels<Matrix<double>> { Idioms.OnePerRow(sources, graph.VertexCount, 1.0, graph.Context) };
+        using var levels = new Levels<Matrix<double>> { Idioms.OnePerRow(sources, graph.VertexCount, OnePath, graph.Context) };
         using var paths = new Matrix<double>(sources.Length, graph.VertexCount, graph.Context);
         while (levels[^1].Count() > 0)
         {
@@ -107,7 +111,7 @@ public static class Brandes
     private sealed record Counting(double One, Monoid<double> Plus, UnaryOp<double> Reciprocal, BinaryOp<double> Product)
     {
         public static Counting Plain { get; } = new(
-            1, Monoid.Plus<double>(), UnaryOp.Reciprocal<double>(), BinaryOp.Times<double>());
+            OnePath, Monoid.Plus<double>(), UnaryOp.Reciprocal<double>(), BinaryOp.Times<double>());
 
         public static Counting Logarithmic => field ??= new(
             0,
