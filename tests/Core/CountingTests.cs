@@ -103,6 +103,27 @@ public sealed class CountingTests() : InBothModes(false)
     }
 
     [Fact]
+    public void ASmallVectorStaysSmallAfterASweepOrAPullHasReadIt()
+    {
+        const long Size = 1 << 16;
+        using var context = new Context(new() { Threads = 1, Device = Device.Host, Direction = Direction.Pull });
+        using var ones = Vector.Filled(Size, 1.0, context);
+        using var identity = ones.ToDiagonal().Wait();
+        var small = Enumerable.Range(0, 50).Select(k => Vector.FromEntries<double>(Size, [k, 99], [k, 1], context: context)).ToList();
+        void Read(int k)
+        {
+            Assert.Equal(Size + k + 1, (ones + small[k]).Sum().Wait());
+            Assert.Equal(k + 1, identity.MxV(small[k], Semiring.PlusTimes<double>()).Sum().Wait());
+        }
+
+        Read(0);
+        var before = context.Statistics.BytesInUse;
+        Enumerable.Range(1, 49).ToList().ForEach(Read);
+        Assert.InRange(context.Statistics.BytesInUse - before, long.MinValue, Size);
+        GC.KeepAlive(small);
+    }
+
+    [Fact]
     public void AKeptProductRunsAtMostTwice()
     {
         var a = Grid(2, 2, (0, 0, 1), (0, 1, 2), (1, 1, 3));

@@ -121,7 +121,8 @@ public sealed class BatchTests : IDisposable
 
     private static int AnswerOf(Type kernel) => (int)kernel.GetField("Answer")!.GetValue(null)!;
 
-    private Context Cold(int threads) => new(new() { Device = Device.Host, Threads = threads, CacheFolder = tenant.Cache });
+    /// <summary>With the default device, on a machine that might have had a GPU.</summary>
+    private Context Cold(int threads) => new(new() { FindGpu = () => null, Threads = threads, CacheFolder = tenant.Cache });
 
     /// <summary>Folds, a pull, a push, a masked product and sweeps, each needing the one before, in one wait.</summary>
     private (long Compilations, int Launches) Pipeline(int threads, int order)

@@ -3,7 +3,7 @@ internal record struct Phase(long Number);
 
 internal static class Kernel
 {
-    public static long Later(Phase phase) => phase.Number + Launch.Delay + BitOperations.None;
+    public static long Later(Phase phase) => phase.Number + Launch.Delay + BitOperations.None + Fusion.System.Clock.Skew;
 }
 
 internal static class Launch

@@ -18,6 +18,9 @@ internal sealed class DeviceBackend
 
     public TrafficCounts Traffic { get; } = new();
 
+    /// <summary>False while an automatic choice has kept every step on the host.</summary>
+    public bool HasDevice => processor is not null;
+
     /// <summary>Each thread's work in each kernel, on a device that counts it.</summary>
     public List<(string Traversal, int[] Work)> Tallies { get; } = [];
 

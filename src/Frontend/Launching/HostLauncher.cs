@@ -62,7 +62,7 @@ internal sealed unsafe class HostLauncher
             }
         }
 
-        Array.Clear(setup.Stores, 0, kernels.Stores);
+        setup.End();
         setup.Launch.ForgetViews();
     }
 
@@ -71,7 +71,7 @@ internal sealed unsafe class HostLauncher
         setup.Launch.Release();
         results.Release();
         partition.Release();
-        Array.Clear(setup.Stores);
+        setup.End();
     }
 
     /// <summary>
@@ -170,9 +170,9 @@ internal sealed unsafe class HostLauncher
         partition.Divide();
         var variant = setup.Current;
 
-        // With a device, later steps will mostly run there.
+        // Once a device is in use, later steps may run there.
         var code = variant.Code ??
-            variant.Compile(setup.Context, setup.Context.Backend is null ? new Forecast(setup, running) : null);
+            variant.Compile(setup.Context, setup.Context.Backend is { HasDevice: true } ? null : new Forecast(setup, running));
         results.Prepare(variant.Kernel, partition.VisitedRows);
         (launch.Rows, launch.Columns, launch.Touched, launch.Cancellation) =
             (setup.Rows, setup.Columns, 0, frame.Resources.Cancellation);
@@ -248,7 +248,7 @@ internal sealed unsafe class HostLauncher
             {
                 if (((setup.Kernels.Aligned >> k) & 1) != 0 && !setup.Stores[k]!.IsDense)
                 {
-                    setup.Bind(k, setup.Stores[k]!.Views.Dense(setup.Resources));
+                    setup.BindDense(k);
                 }
             }
 

@@ -208,7 +208,7 @@ internal static unsafe class ProductChoice
         }
         else if (vector && !right.IsDense)
         {
-            setup.Bind(producer.Left, left = left.Views.Dense(resources));
+            left = setup.BindDense(producer.Left);
         }
 
         launch.Occupied = sparse && variant.Has(Traits.Sweep) ? right.Views.Occupied(resources) : null;

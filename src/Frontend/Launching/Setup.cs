@@ -11,6 +11,8 @@ internal sealed class Setup(Context context) : IOperandCounts
     /// <summary>Borrowed; null for produced operands.</summary>
     public readonly Store?[] Stores = new Store?[KernelSpec.MostStores];
 
+    private readonly List<Store> temporaries = [];
+
     public Variant Variant;
     public long Rows;
     public long Columns;
@@ -47,6 +49,34 @@ internal sealed class Setup(Context context) : IOperandCounts
     }
 
     public void Bind(int operand, Store store) => (Stores[operand], Variant[operand]) = (store, Layout.Of(store));
+
+    /// <summary>
+    /// Reads an operand as a bitmap. A thin store's is made for this launch alone: it costs less than the sweep that needs it, and
+    /// if it were kept, each of many small vectors would hold as much memory as a full one.
+    /// </summary>
+    public Store BindDense(int operand)
+    {
+        var store = Stores[operand]!;
+        if (store.IsDense || store.Count > Store.Cells(store.Rows, store.Columns) / 16)
+        {
+            Bind(operand, store.Views.Dense(Resources));
+        }
+        else
+        {
+            temporaries.Add(Formats.Convert(Resources, store, StorageFormat.Bitmap));
+            Bind(operand, temporaries[^1]);
+        }
+
+        return Stores[operand]!;
+    }
+
+    /// <summary>Lets go of the operands.</summary>
+    public void End()
+    {
+        Array.Clear(Stores);
+        temporaries.ForEach(static store => store.Release());
+        temporaries.Clear();
+    }
 
     /// <summary>An input as the step reads it, or else its transpose; either may be a view that has to be built.</summary>
     public Store Oriented(int operand, bool transposed = false) =>

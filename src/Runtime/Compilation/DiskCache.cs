@@ -5,8 +5,8 @@ using System.Text;
 namespace Fusion.Runtime;
 
 /// <summary>
-/// One file per kernel: a checksum, the whole key, then the assembly. The files are code, so a folder or file that others own or
-/// can write to is ignored. Any failure here only costs a compilation.
+/// One file per kernel: a checksum, the whole key, then its <see cref="KernelImage"/>. The files are code, so a folder or file
+/// that others own or can write to is ignored. Any failure here only costs a compilation.
 /// </summary>
 internal static class DiskCache
 {

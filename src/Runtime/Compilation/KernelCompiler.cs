@@ -17,9 +17,9 @@ internal static class KernelCompiler
 
     /// <summary>
     /// Where <see cref="Compile"/> puts a source's types. Inside a namespace its using directives also come before the global
-    /// types of users' assemblies, whatever those are named.
+    /// types of users' assemblies, whatever those are named. It has no parent, in which a user's namespace could hide System.
     /// </summary>
-    public static string NamespaceOf(int source) => "Fusion.Kernel" + source.ToString(CultureInfo.InvariantCulture);
+    public static string NamespaceOf(int source) => "FusionKernel" + source.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>Compiles files into one assembly, which may use the private types of those it refers to.</summary>
     public static byte[] Compile(List<string> sources, IReadOnlyList<Assembly> assemblies)
