@@ -67,6 +67,25 @@ public sealed class BoundsTests
         checks.AssertClean();
     }
 
+    [Fact]
+    public void RunsAcrossShortRowsStayInsideLiveMemory()
+    {
+        const int Order = 5003;
+        using var checks = new BoundsChecker();
+        using var context = new Context(new() { Device = Device.Host, Threads = 2, Direction = Direction.Pull });
+        using var profile = context.Profile();
+        Guard.CollectEvery = 100_003;
+        using var a = Band(context, Order, 2);
+        a.AssignRow(Order - 1, Indices.All, Vector.Filled(Order, 1L, context));
+        using var stored = a.Wait();
+        using var upper = stored.Triu(1).Wait();
+
+        Assert.Equal((2 * Order) - 3, upper.Count());
+        Assert.Equal(Order - 2, upper.MxM(upper.T, Semiring.PlusPair<long>(), upper.Structure).Sum().Wait());
+        Assert.Equal(2, profile.Launches.Count(launch => launch.Source.Contains("EntryRows.List")));
+        checks.AssertClean();
+    }
+
     [Theory]
     [InlineData("((long*)launch.Outputs[0].Values)[1000] = 0;", "write 8 bytes at offset 8000 of a block of 8000")]
     [InlineData("var before = ((long*)launch.Operands[0].Values)[-1];", "read 8 bytes")]

@@ -22,9 +22,15 @@ internal static class Consumer
         method.Lanes = lanes ?? method.Lanes;
         code.Line("long touched = 0;");
         sinks.ForEach(sink => sink.Start(lanes));
-        using (method.Rows())
+        var crossesRows = EntryRun.Suits(kernel.Variant, kernel.Variant.Drivers) && sinks.TrueForAll(sink => !sink.NeedsRows);
+        walk.Run = crossesRows ? new(code, walk.SoleDriver!) : null;
+        using (walk.Run?.Runs() ?? method.Rows())
         {
-            walk.Open();
+            if (walk.Run is null)
+            {
+                walk.Open();
+            }
+
             code.Line(walk.Sweeps ? "" : $"long visits = {walk.Bound};\ntouched += visits;");
             sinks.ForEach(sink => sink.StartRow());
             if (walk.Sweeps)
@@ -37,6 +43,7 @@ internal static class Consumer
             }
             else if (visiting.Count > 0)
             {
+                walk.Run?.ListRows(sinks.FindLastIndex(sink => sink is AppendSink) + 1);
                 walk.Merge(printer => Visit(printer, visiting, sink => sink.Element(printer)));
             }
 

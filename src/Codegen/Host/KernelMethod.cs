@@ -105,7 +105,7 @@ internal sealed class KernelMethod : IDisposable
     public Reader OpenRow(int operand)
     {
         readers[operand].OpenRow(
-            Kernel.Spec.Operands[operand].Access == Access.Produced && !Variant.Has(Traits.Vector) ? "r" : "i");
+            Kernel.Spec.Operands[operand].Access == Access.Produced && Variant.Has(Traits.Listed) ? "r" : "i");
         return readers[operand];
     }
 

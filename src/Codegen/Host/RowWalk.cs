@@ -33,6 +33,9 @@ internal sealed class RowWalk
 
     public Term Active { get; }
 
+    /// <summary>Set if the merge runs across rows, and so opens the other operands at each entry.</summary>
+    public EntryRun? Run { get; set; }
+
     public bool Sweeps => method.Variant.Has(Traits.Sweep);
 
     /// <summary>The one operand that a merge follows, if it is one.</summary>
@@ -68,6 +71,11 @@ internal sealed class RowWalk
     {
         foreach (var operand in operands)
         {
+            if (Run is not null && operand == drivers[0])
+            {
+                continue;
+            }
+
             var reader = method.OpenRow(operand);
             if (!reader.Layout.IsDense && method.Variant.Has(Traits.Vector) &&
                 method.Kernel.Spec.Operands[operand].Access == Access.Aligned)
@@ -85,6 +93,12 @@ internal sealed class RowWalk
         var all = Array.ConvertAll(drivers, driver => method[driver]);
         void Visit()
         {
+            if (Run is not null)
+            {
+                Run.StartEntry();
+                Open();
+            }
+
             PrefetchProbes();
             PrefetchLookups();
             foreach (var probe in readers.Except(all).Where(reader => !reader.Layout.IsDense))

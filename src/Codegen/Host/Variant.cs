@@ -59,7 +59,7 @@ internal enum Traits
     Uniform = 1 << 10,
 
     /// <summary>
-    /// Most rows have a few entries: a dot product counts by comparing all pairs, and a push reads less of each.
+    /// Most rows have a few entries: a merge runs across rows, a dot product compares all pairs, and a push reads less of each.
     /// </summary>
     ShortRows = 1 << 12,
 

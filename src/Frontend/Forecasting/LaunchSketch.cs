@@ -195,6 +195,10 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
             variant[result] = new(format, false, cover is not null && variant.Has(Traits.Wide));
             Refine(producer, operands[producer.Right]!);
         }
+        else if (RowWalk.Numbers(variant.Drivers) is [var only] && HostLauncher.RunsAcrossRows(Entries(only), rows))
+        {
+            variant.Traits |= Traits.ShortRows;
+        }
     }
 
     private void Refine(Producer producer, Sketch right)
@@ -226,9 +230,8 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
         else if (variant.Traversal == Traversal.Pull)
         {
             variant.Traits |= right.Count > 6 * right.Rows ? Traits.Prefetch : 0;
-            variant.Traits |= isShort && ProductChoice.HasShortRows(left!.Count, left.Rows) && Current.Counts
-                ? Traits.ShortRows
-                : 0;
+            var bothShort = isShort && !right.IsDense && !left!.IsDense && ProductChoice.HasShortRows(left.Count, left.Rows);
+            variant.Traits |= bothShort ? Traits.ShortRows : 0;
         }
     }
 

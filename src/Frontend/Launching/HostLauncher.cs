@@ -1,3 +1,4 @@
+using System.Numerics;
 using Fusion.Codegen;
 using Fusion.Planning;
 using Fusion.Runtime;
@@ -25,6 +26,12 @@ internal sealed unsafe class HostLauncher
 
     /// <summary>Whether the entries that updates of a sparse vector have copied cost as much as a bitmap would.</summary>
     public static bool HasPaidForBitmap(long copied, long size) => !Store.IsWide(size) && copied >= Store.WordsFor(size) / 16;
+
+    /// <summary>
+    /// Whether a merge that follows one operand takes its rows together. A few rows are not worth another kernel.
+    /// </summary>
+    public static bool RunsAcrossRows(double entries, long rows) =>
+        rows >= EntryRows.MostRows && ProductChoice.HasShortRows(entries, rows);
 
     public void Run(Step step, StepFrame frame)
     {
@@ -261,6 +268,11 @@ internal sealed unsafe class HostLauncher
             variant[result] = new(cover is null ? StorageFormat.Bitmap : StorageFormat.Sparse, false, cover is not null &&
                 variant.Has(Traits.Wide));
             ProductChoice.Complete(setup, setup.Spec.Producer!);
+        }
+        else if (BitOperations.IsPow2(variant.Drivers) && setup.Stores[BitOperations.Log2(variant.Drivers)] is { } driver &&
+            RunsAcrossRows(driver.Count, driver.Rows))
+        {
+            variant.Traits |= Traits.ShortRows;
         }
     }
 

@@ -215,7 +215,7 @@ internal static unsafe class ProductChoice
         if (!vector)
         {
             variant.Traits |= right.Count > 6 * right.Rows ? Traits.Prefetch : 0;
-            if (sparse && !right.Wide && !left.IsDense && HasShortRows(right) && HasShortRows(left) && setup.Current.Counts)
+            if (sparse && !right.Wide && !left.IsDense && HasShortRows(right) && HasShortRows(left))
             {
                 variant.Traits |= Traits.ShortRows;
             }

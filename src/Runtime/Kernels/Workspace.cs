@@ -26,6 +26,7 @@ internal sealed unsafe class Workspace(BufferPool pool)
         Bits,
         Values,
         Sums,
+        Run,
         Marks,
         Touched,
         Admitted,

@@ -11,7 +11,7 @@ internal sealed class BoundsChecker : IDisposable
     /// <summary>
     /// The runtime's routines that kernels hand pointers to, compiled again with checks, to be used in their stead.
     /// </summary>
-    private static readonly string[] Routines = ["Bitwise", "Search"];
+    private static readonly string[] Routines = ["Bitwise", "EntryRows", "Search"];
 
     private static readonly Assembly[] Checked = [typeof(Guard).Assembly, CompileRoutines()];
     private static readonly System.Collections.Concurrent.ConcurrentDictionary<string, string> Rewritten = [];

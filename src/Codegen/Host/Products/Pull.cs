@@ -24,6 +24,16 @@ internal static class Pull
             stage.Emit("j", "sum", "found");
         }
 
+        if (EntryRun.Suits(variant, variant.MaskDrivers))
+        {
+            stage.Entries(walk, printer =>
+            {
+                stage.Method.OpenRow(producer.Left);
+                dot.WithLeftRow(() => Compute(printer));
+            });
+            return;
+        }
+
         stage.Rows(() =>
         {
             walk.Open();

@@ -82,6 +82,22 @@ internal sealed class Stage : IDisposable
         Code.Line(list is null ? "" : $"madeOffsets[r + 1] = {list.Count};");
     }
 
+    /// <summary>The same for a list, across short rows: the body is one entry's, and emits at most once.</summary>
+    public void Entries(RowWalk walk, Action<TermPrinter> body)
+    {
+        var run = walk.Run = new(Code, walk.SoleDriver!);
+        using var loop = run.Runs($" && touched < {MostTerms} && {list!.Count} < {MostEntries}");
+        Code.Line($"long visits = {walk.Bound};\ntouched += visits;");
+        list.Reserve("visits");
+        run.ListRows(lists: 1);
+        walk.Merge(printer =>
+        {
+            run.Note(0, list.Count);
+            body(printer);
+        });
+        run.WriteOffsets(0, list.Count, "madeOffsets");
+    }
+
     public void Reserve(string entries) => list?.Reserve(entries);
 
     /// <summary>Adds an entry to the row; a list takes them in column order.</summary>

@@ -23,10 +23,23 @@ internal sealed class AppendSink : SinkWriter
 
     public override void StartRow() => list.Reserve("visits");
 
-    public override void Element(TermPrinter printer) =>
+    public override void Element(TermPrinter printer)
+    {
+        Walk.Run?.Note(Number, list.Count);
         list.Append("j", iso ? "" : printer.Print(Value), printer.Print(Present));
+    }
 
-    public override void EndRow() => Code.Line(Method.Variant.Has(Traits.Vector) ? "" : $"{Name}Offsets[r + 1] = {list.Count};");
+    public override void EndRow()
+    {
+        if (Walk.Run is { } run)
+        {
+            run.WriteOffsets(Number, list.Count, Name + "Offsets");
+        }
+        else if (!Method.Variant.Has(Traits.Vector))
+        {
+            Code.Line($"{Name}Offsets[r + 1] = {list.Count};");
+        }
+    }
 
     public override void End() => list.Close();
 }

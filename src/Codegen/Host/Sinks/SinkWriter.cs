@@ -11,6 +11,9 @@ internal abstract class SinkWriter(KernelMethod method, RowWalk walk, int number
     /// <summary>What <see cref="Vector"/> prints, or null if the sink cannot work in lanes.</summary>
     public virtual Term[]? LaneNeeds => Needs;
 
+    /// <summary>Whether its row hooks must come once for each row; otherwise an <see cref="EntryRun"/> counts as one.</summary>
+    public bool NeedsRows => Sink.Kind == SinkKind.Rows || this is DenseSink;
+
     protected KernelMethod Method => method;
 
     protected RowWalk Walk => walk;
