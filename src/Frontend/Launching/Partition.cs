@@ -100,9 +100,12 @@ internal sealed unsafe class Partition(Setup setup)
         var appends = setup.Variant.Has(Traits.Listed) || setup.Variant.Traversal == Traversal.BucketPush ||
             IsThinScatter(size, entries) || (!setup.Kernels.Scatters && tasks > 1 + (setup.Rows / 64));
         setup.Variant.Traits |= appends ? Traits.AppendFolds : 0;
-        return appends || !setup.Kernels.Scatters
-            ? tasks
-            : (int)Math.Clamp((entries + setup.Terms) / (8.0 * size), 1, Math.Min(tasks, 8));
+
+        // Joining the bitmaps is serial, and may cost as much as their size. With a second thread, a second task pays at twice
+        // that work; only exact results may depend on the threads so.
+        var work = (entries + setup.Terms) / size;
+        var least = work >= 2 && setup.Resources.Threads > 1 && !setup.Kernels.Rounds ? 2 : 1;
+        return appends || !setup.Kernels.Scatters ? tasks : (int)Math.Min(tasks, Math.Clamp(work / 8, least, 8));
     }
 
     private Store? Heaviest()
