@@ -35,14 +35,18 @@ internal static class DeltaStepping
 
             // Whatever came within the bound is settled, even if it once went on the far pile.
             far.Assign(distance.Mask(far.Structure).Select(beyond));
-
-            // Once the far pile is draining, a near one that hardly refilled itself could have been wider.
-            var factor = relaxed > 1.2 * first ? 0.5 : relaxed <= 1.02 * first && far.Count() <= waiting - (first / 2.0) ? 2 : 1;
-            widening = Math.Clamp(widening * factor, 1, 1L << 60);
+            var isDraining = far.Count() <= waiting - (first / 2.0);
+            widening = Math.Clamp(widening * Adjustment((double)relaxed / first, isDraining), 1, 1L << 60);
         }
 
         return distance.Wait();
     }
+
+    /// <summary>
+    /// A near pile that grew by a fifth while it was relaxed was too wide. One that hardly grew could have been wider, unless the
+    /// far pile is still filling, and the next near one will be larger anyway.
+    /// </summary>
+    private static double Adjustment(double growth, bool isDraining) => growth > 1.2 ? 0.5 : growth <= 1.02 && isDraining ? 2 : 1;
 
     /// <summary>
     /// A wide pile relaxes edges again, the more so the higher the degrees; a narrow one takes many small steps.
