@@ -1,4 +1,3 @@
-using System.Numerics;
 using Fusion.Codegen;
 using Fusion.Planning;
 using Fusion.Runtime;
@@ -269,8 +268,8 @@ internal sealed unsafe class HostLauncher
                 variant.Has(Traits.Wide));
             ProductChoice.Complete(setup, setup.Spec.Producer!);
         }
-        else if (BitOperations.IsPow2(variant.Drivers) && setup.Stores[BitOperations.Log2(variant.Drivers)] is { } driver &&
-            RunsAcrossRows(driver.Count, driver.Rows))
+        else if (setup.Rows > 1 && RowWalk.Numbers(variant.Drivers) is [var only] &&
+            RunsAcrossRows(setup.Entries(only), setup.Rows))
         {
             variant.Traits |= Traits.ShortRows;
         }

@@ -31,7 +31,7 @@ internal static unsafe class EntryRows
     /// Lists the row of each entry of some rows, counting from the first. Every row writes eight places, so a short one takes no
     /// branch; the rows after it overwrite what is not its own.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void List(long* offsets, long rows, ushort* list)
     {
         var (start, number) = (offsets[0], Vector128<ushort>.Zero);
