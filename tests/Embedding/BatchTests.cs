@@ -38,19 +38,24 @@ public sealed class BatchTests : IDisposable
     [InlineData(2, 40_000)]
     public void APlanCompilesOnceAndEachOfItsKernelsThenLoadsFromDisk(int threads, int order)
     {
-        var (cold, launches) = Pipeline(threads, order);
-        Assert.InRange(launches, 5, 16);
-        Assert.Equal([launches], batches);
-        Assert.Equal((launches, launches), (cold, Directory.GetFiles(tenant.Cache).Length));
+        var (cold, sources) = Pipeline(threads, order);
+        Assert.InRange(sources.Count, 5, 16);
+        Assert.Equal([sources.Count], batches);
+        Assert.Equal((sources.Count, sources.Count), (cold, Directory.GetFiles(tenant.Cache).Length));
 
         KernelCache.Loaded.Clear();
         Assert.Equal(0, Pipeline(threads, order).Compilations);
 
-        // What the disk still has is left out of the next batch.
-        Array.ForEach(Directory.GetFiles(tenant.Cache)[..2], File.Delete);
-        KernelCache.Loaded.Clear();
-        Assert.Equal(2, Pipeline(threads, order).Compilations);
-        Assert.Equal([launches, 2], batches);
+        // A batch can start at any step, and leaves out what the disk still has.
+        foreach (var source in sources[..^1])
+        {
+            Array.ForEach([source, sources[^1]], text => File.Delete(
+                Directory.GetFiles(tenant.Cache).Single(file => File.ReadAllText(file).Contains(text))));
+            KernelCache.Loaded.Clear();
+            batches.Clear();
+            Assert.Equal(2, Pipeline(threads, order).Compilations);
+            Assert.Equal([2], batches);
+        }
     }
 
     [Fact]
@@ -99,7 +104,8 @@ public sealed class BatchTests : IDisposable
     [Fact]
     public void AKernelIsNotCompiledWithAnAssemblyThatItDoesNotUse()
     {
-        var users = new KernelSource(Answering($"(int)global::{typeof(Marker).FullName!.Replace('+', '.')}.Three").Text, [GetType().Assembly]);
+        var users = new KernelSource(
+            Answering($"(int)global::{typeof(Marker).FullName!.Replace('+', '.')}.Three").Text, [GetType().Assembly]);
         var first = KernelCache.Get(Answering("1"), null, new Expecting(1, users, Answering("2")), out var compiled);
         var (second, third) = (KernelCache.Get(Answering("2"), null, null, out _), KernelCache.Get(users, null, null, out _));
 
@@ -113,8 +119,8 @@ public sealed class BatchTests : IDisposable
     public void AUsersGlobalTypesHideNoneThatAKernelUses() => Assert.Equal("latest=7", tenant.Run("global-names"));
 
     [Fact]
-    public void TheWarmUpSampleCompiles() =>
-        Assert.Contains(KernelCache.Get(new(WarmUp.Sample, []), null, null, out _).GetRuntimeMethods(), run => run.Name == "Run");
+    public void TheWarmUpSamplesCompile() => Assert.All(WarmUp.Samples, sample =>
+        Assert.Contains(KernelCache.Get(new(sample, []), null, null, out _).GetRuntimeMethods(), run => run.Name == "Run"));
 
     private static KernelSource Answering(string answer) =>
         new($"static class Kernel {{ public const int Answer = {answer}; }}", []);
@@ -125,9 +131,10 @@ public sealed class BatchTests : IDisposable
     private Context Cold(int threads) => new(new() { FindGpu = () => null, Threads = threads, CacheFolder = tenant.Cache });
 
     /// <summary>Folds, a pull, a push, a masked product and sweeps, each needing the one before, in one wait.</summary>
-    private (long Compilations, int Launches) Pipeline(int threads, int order)
+    private (long Compilations, List<string> Sources) Pipeline(int threads, int order)
     {
         using var context = Cold(threads);
+        using var profile = context.Profile();
         var a = Band(context, order, degree: 4);
         var (sums, plusTimes) = (a.ReduceRows(Monoid.Plus<long>()), Semiring.PlusTimes<long>());
         var pulled = a.MxV(sums - sums.Min(), plusTimes);
@@ -140,7 +147,7 @@ public sealed class BatchTests : IDisposable
         var largest = rows.Max(row => (row + 1) * Numbers(4).Sum(k => 4 * Next(row, k + 1)));
         var triangles = rows.Sum(row => Numbers(3).Sum(k => (3 - k) * (row + 1) * (Next(row, k + 1) + 1)));
         Assert.Equal((2 * largest * 4 * 4) + triangles, answer);
-        return (context.Statistics.Compilations, (int)context.Statistics.Launches);
+        return (context.Statistics.Compilations, [.. profile.Launches.Select(launch => launch.Source)]);
     }
 
     private enum Marker

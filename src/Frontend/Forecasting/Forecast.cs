@@ -88,8 +88,10 @@ internal sealed class Forecast(Setup setup, IRunningPlan running) : IKernelForec
             }
         }
 
-        var variant = launch.Choose(
-            setup.Context.Options.Direction, operand => running.MayOverwrite(step, step.Inputs[operand].Slot));
+        // The running step already holds what it will overwrite, which would now look shared.
+        var variant = launch.Choose(setup.Context.Options.Direction, operand => ReferenceEquals(step, setup.Step)
+            ? ((frame.Dying >> operand) & 1) != 0
+            : running.MayOverwrite(step, step.Inputs[operand].Slot));
         for (var sink = 0; sink < step.Outputs.Length; sink++)
         {
             sketches[step.Outputs[sink].Slot] = launch.Result(sink, frame.Columns(step.Outputs[sink].Node));

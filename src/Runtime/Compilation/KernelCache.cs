@@ -51,6 +51,7 @@ internal static class KernelCache
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Type Compile(KernelSource needed, string? folder, IKernelForecast? forecast, out int compiled)
     {
+        WarmUp.Stop();
         using var activity = Telemetry.Start("fusion.compile");
         var expected = (forecast?.Sources() ?? []).Select(source => Instrument?.Invoke(source) ?? source)
             .DistinctBy(source => source.Key)

@@ -5,14 +5,24 @@ namespace Fusion.Runtime;
 /// <summary>Has Roslyn load and link its code on another thread, while the caller loads its data.</summary>
 internal static class WarmUp
 {
+    private static int started;
+    private static volatile bool stopped;
+
     /// <summary>
-    /// Roslyn starts piece by piece, so this uses each part of the language, and each library, that kernels do.
+    /// Roslyn starts piece by piece, so each sample uses more of what kernels do: anything, scalar loops, SIMD.
     /// </summary>
-    public const string Sample = """
+    public static string[] Samples =>
+    [
+        """
+        static unsafe class Kernel
+        {
+            static long Run(Fusion.Runtime.Launch l) { long s = 0; for (var i = 0; i < 2; i++) s += l.Counts[i]; return s; }
+        }
+        """,
+        """
         using System;
         using System.Numerics;
         using System.Runtime.CompilerServices;
-        using System.Runtime.Intrinsics;
         using Fusion.Runtime;
 
         static unsafe class Kernel
@@ -21,31 +31,32 @@ internal static class WarmUp
             static void Run(Launch launch, Workspace work, Phase phase, int task)
             {
                 if (phase == Phase.Finish) { return; }
-                long start = launch.Bounds[task], end = Math.Min(start + launch.Window, launch.Columns), touched = 0;
+                long start = launch.Bounds[task], end = Math.Min(start + launch.Window, launch.Columns);
                 var values = (long*)launch.Operands[0].Values;
-                var bits = launch.Operands[0].Bits;
                 bool any = launch.Counts[0 * launch.Tasks + task] != 0;
                 double sum = any ? ((double*)launch.Partials[0])[task] : (-0d);
-                var lanes = Vector256.Create(-0d);
-                for (long word = start >> 6; word << 6 < end; word++)
+                for (ulong todo = ulong.MaxValue & ~Bitwise.Below(end - (start << 6)); todo != 0; todo &= todo - 1)
                 {
                     const int first = 0;
-                    ulong todo = bits[word] & Bitwise.Below(end - (word << 6));
+                    int bit = BitOperations.TrailingZeroCount(todo);
                     if (launch.Cancellation.IsCancellationRequested) break;
-                    touched += 1 + BitOperations.PopCount(todo);
-                    var loaded = Vector256.ConvertToDouble(Vector256.Load(&values[(word << 6) + first]));
-                    lanes = lanes + Where(ulong.MaxValue & todo >> 4 & 15UL, loaded * loaded);
-                    for (todo &= ~Bitwise.Below(4); todo != 0; todo &= todo - 1)
-                    {
-                        int bit = BitOperations.TrailingZeroCount(todo);
-                        if (!any && (uint)bit > 8 || values[bit] == 0) continue;
-                        sum = sum + (double)values[Search.LowerBound(values, 0, end, bit)];
-                        any |= true;
-                    }
+                    if (!any && (uint)bit > 8 || values[bit] == 0) continue;
+                    sum = sum + (double)values[Search.LowerBound(values, first, end, bit)];
+                    any |= true;
                 }
-                ((double*)launch.Partials[0])[task] = sum + Vector256.Sum(lanes);
-                launch.Report(touched);
-                [MethodImpl(MethodImplOptions.AggressiveInlining)]
+                ((double*)launch.Partials[0])[task] = sum;
+            }
+        }
+        """,
+        """
+        using System.Runtime.Intrinsics;
+
+        static unsafe class Kernel
+        {
+            static double Run(long* values)
+            {
+                var loaded = Vector256.ConvertToDouble(Vector256.Load(&values[4]));
+                return Vector256.Sum(Vector256.Create(-0d) + Where(15UL, loaded * loaded));
                 static Vector256<T> Where<T>(ulong mask, Vector256<T> then)
                 {
                     var bits = Vector256.Create(1UL, 2UL, 4UL, 8UL);
@@ -54,25 +65,30 @@ internal static class WarmUp
                 }
             }
         }
-        """;
-
-    private static int started;
+        """,
+    ];
 
     /// <summary>Starts once in a process, and not if the disk cache suggests that Roslyn will not be needed.</summary>
     public static void Start(string? folder)
     {
         if (Interlocked.Exchange(ref started, 1) == 0 && DiskCache.IsEmpty(folder))
         {
-            new Thread(CompileSample) { IsBackground = true, Name = "Fusion warm-up" }.UnsafeStart();
+            new Thread(CompileSamples) { IsBackground = true, Name = "Fusion warm-up" }.UnsafeStart();
         }
     }
 
+    /// <summary>Once a real kernel is compiling, a further sample would only take a core from it.</summary>
+    public static void Stop() => stopped = true;
+
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void CompileSample()
+    private static void CompileSamples()
     {
         try
         {
-            KernelBatch.Compile(new(Sample, []), [], threads: 1);
+            foreach (var sample in Samples.TakeWhile(_ => !stopped))
+            {
+                KernelBatch.Compile(new(sample, []), [], threads: 1);
+            }
         }
         catch (Exception)
         {

@@ -9,6 +9,8 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
     // In lanes a truth value is a word of bits, not a vector that could be stored.
     public override Term[]? LaneNeeds => !Iso && Value.Type == typeof(bool) ? null : Needs;
 
+    public override bool NeedsRows => true;
+
     private bool Iso => Method.Kernel.IsoSinks[Number];
 
     private bool InPlace => Sink.Changed is not null;

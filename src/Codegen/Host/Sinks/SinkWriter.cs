@@ -12,7 +12,7 @@ internal abstract class SinkWriter(KernelMethod method, RowWalk walk, int number
     public virtual Term[]? LaneNeeds => Needs;
 
     /// <summary>Whether its row hooks must come once for each row; otherwise an <see cref="EntryRun"/> counts as one.</summary>
-    public bool NeedsRows => Sink.Kind == SinkKind.Rows || this is DenseSink;
+    public virtual bool NeedsRows => Sink.Kind == SinkKind.Rows;
 
     protected KernelMethod Method => method;
 
