@@ -70,7 +70,7 @@ internal sealed class Executor : IRunningPlan
         (Plan, frame.Resources, this.mayOverwrite) = (plan, resources, mayOverwrite);
         foreach (var step in plan.Steps)
         {
-            Run(plan, step);
+            Run(step);
         }
 
         context.Backend?.Synchronize();
@@ -112,7 +112,7 @@ internal sealed class Executor : IRunningPlan
         }
     }
 
-    private void Run(Plan plan, Step step)
+    private void Run(Step step)
     {
         frame.Resources.Cancellation.ThrowIfCancellationRequested();
         var profiles = context.Profiles;
@@ -141,7 +141,7 @@ internal sealed class Executor : IRunningPlan
         }
         finally
         {
-            TakeOverwritten(plan, step);
+            TakeOverwritten(step);
             if (activity is not null)
             {
                 Instruments.Tag(activity, "fusion.step", step.Name);
@@ -153,7 +153,7 @@ internal sealed class Executor : IRunningPlan
         context.Counters.Launched(frame.Touched);
         if (profiles.Length > 0)
         {
-            Record(plan, step, profiles, started, allocated);
+            Record(step, profiles, started, allocated);
         }
 
         for (var k = 0; k < step.Outputs.Length; k++)
@@ -214,11 +214,11 @@ internal sealed class Executor : IRunningPlan
     }
 
     /// <summary>An overwritten source no longer holds its old value, so its cell gives the store up.</summary>
-    private void TakeOverwritten(Plan plan, Step step)
+    private void TakeOverwritten(Step step)
     {
         for (var rest = frame.Overwritten; rest != 0; rest &= rest - 1)
         {
-            if (plan.Dag.Nodes[step.Inputs[System.Numerics.BitOperations.TrailingZeroCount(
+            if (Plan.Dag.Nodes[step.Inputs[System.Numerics.BitOperations.TrailingZeroCount(
                 rest)].Slot].Argument is >= 0 and var source)
             {
                 ref var member = ref closure[source];
@@ -232,7 +232,7 @@ internal sealed class Executor : IRunningPlan
         }
     }
 
-    private void Record(Plan plan, Step step, Profile[] profiles, long started, long allocated)
+    private void Record(Step step, Profile[] profiles, long started, long allocated)
     {
         var record = (frame.Record ?? Rearrangement) with
         {
@@ -243,6 +243,6 @@ internal sealed class Executor : IRunningPlan
             EntriesStored = frame.Outputs.Sum(
                 output => (output as Store)?.Count ?? (output as Runtime.Devices.Resident)?.StoredEntries ?? 0),
         };
-        Array.ForEach(profiles, profile => profile.Add(plan, step, record, started));
+        Array.ForEach(profiles, profile => profile.Add(Plan, step, record, started));
     }
 }

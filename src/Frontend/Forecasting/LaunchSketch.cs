@@ -153,10 +153,10 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
         var candidates = Cells * Share(producer.Mask);
         var pullTerms = (candidates * right.Count / Math.Max(columns, 1)) + (cover is null ? Cells / 32 : 0);
         var work = new ProductWork(spec.Rank, (long)left.Count, terms, candidates, pullTerms);
-        var isSmall = vector && left.Format != StorageFormat.Full && ProductChoice.IsSmall(terms, columns);
+        var isSmall = vector && left.Format != StorageFormat.Full && ProductRules.IsSmall(terms, columns);
         var isByColumn = step.Inputs[producer.Right].Transposed;
         var pulls = direction != Direction.Auto ? direction == Direction.Pull
-            : !right.HasTranspose && ProductChoice.Regret(work) < ProductChoice.TransposeCost * right.Count ? isByColumn
+            : !right.HasTranspose && ProductRules.IsLessThanTransposing(ProductRules.Regret(work), right.Count) ? isByColumn
             : !isSmall && CostModel.PullCost(work) < CostModel.PushCost(work);
         variant.Traversal = pulls ? Traversal.Pull : Traversal.Push;
         variant.MaskDrivers = pulls || !vector ? cover ?? 0 : 0;
@@ -165,12 +165,12 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
             Bind(producer.Right, right.Transposed);
             variant.Traits |= cover is null ? Traits.Sweep : 0;
         }
-        else if (!vector && right.Format == StorageFormat.Full && producer.Filter == Terms.True && terms * 4 >= Cells)
+        else if (!vector && ProductRules.AddsDenseRows(producer, right.Format, terms, rows, columns))
         {
             (variant.Traversal, variant.Traits) = (Traversal.DenseRows, variant.Traits | Traits.Sweep);
             Bind(producer.Left, left.Compressed);
         }
-        else if (ProductChoice.PushSweeps(producer, vector, terms, rows, columns))
+        else if (ProductRules.PushSweeps(producer, vector, terms, rows, columns))
         {
             variant.Traits |= Traits.Sweep;
         }
@@ -204,11 +204,10 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
     private void Refine(Producer producer, Sketch right)
     {
         var (vector, left) = (spec.Rank < 2, operands[producer.Left]);
-        var (isLarge, isShort) = (right.Count > ProductChoice.CachedEntries, ProductChoice.HasShortRows(right.Count, right.Rows));
         if (variant.Traversal == Traversal.Push)
         {
-            variant.Traits |= (vector || isLarge ? Traits.Prefetch : 0) | (vector && isLarge && isShort ? Traits.ShortRows : 0);
-            if (vector && terms + (variant.Has(Traits.Sweep) ? columns / 4 : 0) >= ProductChoice.LargePush &&
+            variant.Traits |= ProductRules.PushReads(vector, right.Count, right.Rows);
+            if (vector && ProductRules.PushWork(variant, terms, columns) >= ProductChoice.LargePush &&
                 columns >= ProductChoice.LeastSlicedRows && !Kernels.IsSerial)
             {
                 Bind(producer.Left, left!.Compressed);
@@ -224,14 +223,14 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
                 // A vector that fills most positions was likely made from the matrix, and has all that it asks for.
                 var isFull = left!.Density > 0.5 && (right.HasTranspose || left.Count == left.Columns);
                 Bind(producer.Left, left with { Format = isFull ? StorageFormat.Full : StorageFormat.Bitmap });
-                variant.Traits |= isLarge && !isShort ? Traits.Prefetch : 0;
+                variant.Traits |= ProductRules.PullReads(right.Count, right.Rows);
             }
         }
         else if (variant.Traversal == Traversal.Pull)
         {
-            variant.Traits |= right.Count > 6 * right.Rows ? Traits.Prefetch : 0;
-            var bothShort = isShort && !right.IsDense && !left!.IsDense && ProductChoice.HasShortRows(left.Count, left.Rows);
-            variant.Traits |= bothShort ? Traits.ShortRows : 0;
+            static bool IsShort(Sketch factor) => !factor.IsDense && ProductRules.HasShortRows(factor.Count, factor.Rows);
+            variant.Traits |= ProductRules.DotReads(right.Count, right.Rows);
+            variant.Traits |= IsShort(right) && IsShort(left!) ? Traits.ShortRows : 0;
         }
     }
 

@@ -30,7 +30,7 @@ internal sealed unsafe class HostLauncher
     /// Whether a merge that follows one operand takes its rows together. A few rows are not worth another kernel.
     /// </summary>
     public static bool RunsAcrossRows(double entries, long rows) =>
-        rows >= EntryRows.MostRows && ProductChoice.HasShortRows(entries, rows);
+        rows >= EntryRows.MostRows && ProductRules.HasShortRows(entries, rows);
 
     public void Run(Step step, StepFrame frame)
     {

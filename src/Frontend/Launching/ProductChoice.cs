@@ -14,12 +14,6 @@ internal static unsafe class ProductChoice
     /// <summary>The terms from which a vector's push is cut into many tasks, whatever the threads.</summary>
     public const long LargePush = 2 * Resources.Grain;
 
-    /// <summary>About what a core's own cache holds; the rows of a larger matrix are fetched ahead.</summary>
-    public const long CachedEntries = 1 << 16;
-
-    /// <summary>What transposing costs for each entry, in pulled terms.</summary>
-    public const double TransposeCost = 8;
-
     /// <summary>
     /// A smaller push gains from threads only if it updates in place: then no later step must fetch what another core wrote.
     /// </summary>
@@ -29,9 +23,6 @@ internal static unsafe class ProductChoice
     private const long FarBytes = 6 << 20;
 
     private const long WidestWorkspace = 1 << 24;
-
-    /// <summary>The share of a push's terms that is taken to pass its limit.</summary>
-    private const double WithinLimit = 0.5;
 
     /// <summary>Sets the traversal and binds the factors, before it is known whether the sinks sweep or merge.</summary>
     public static void Choose(Setup setup, Producer producer)
@@ -51,7 +42,7 @@ internal static unsafe class ProductChoice
         setup.Terms = vector && IsAsGoodAsFull(setup, left, byRow) ? stored.Count : WorkSampler.PushTerms(left, byRow, byColumn);
         setup.Reason = "a small step";
         uint? cover = null;
-        if (!vector || direction != Direction.Auto || byRow is null || !IsSmall(setup.Terms, setup.Columns) ||
+        if (!vector || direction != Direction.Auto || byRow is null || !ProductRules.IsSmall(setup.Terms, setup.Columns) ||
             left.Format == StorageFormat.Full)
         {
             setup.Bind(producer.Right, byRow ?? byColumn!);
@@ -69,12 +60,11 @@ internal static unsafe class ProductChoice
         {
             variant.Traits |= cover is null ? Traits.Sweep : 0;
         }
-        else if (!vector && stored.Format == StorageFormat.Full && producer.Filter == Terms.True &&
-            setup.Terms * 4 >= (double)setup.Rows * setup.Columns)
+        else if (!vector && ProductRules.AddsDenseRows(producer, stored.Format, setup.Terms, setup.Rows, setup.Columns))
         {
             (variant.Traversal, variant.Traits) = (Traversal.DenseRows, variant.Traits | Traits.Sweep);
         }
-        else if (PushSweeps(producer, vector, setup.Terms, setup.Rows, setup.Columns))
+        else if (ProductRules.PushSweeps(producer, vector, setup.Terms, setup.Rows, setup.Columns))
         {
             variant.Traits |= Traits.Sweep;
         }
@@ -100,7 +90,7 @@ internal static unsafe class ProductChoice
         {
             var width = Math.Max(setup.Columns, producer.Feeder is { } feeder ? setup.Stores[feeder.Right]!.Columns : 0);
             variant.Traits |= IsTooWide(width, setup.Terms) ? Traits.Hashed : 0;
-            var work = setup.Terms + (variant.Has(Traits.Sweep) ? setup.Columns / 4 : 0);
+            var work = ProductRules.PushWork(variant, setup.Terms, setup.Columns);
             var least = setup.Resources.Threads > 1 && !setup.Kernels.Rounds && !variant.Has(Traits.Sweep) && variant.InPlace != 0
                 ? LeastSharedPush
                 : LargePush;
@@ -114,28 +104,9 @@ internal static unsafe class ProductChoice
             }
 
             var right = setup.Stores[producer.Right]!;
-            variant.Traits |= variant.Has(Traits.Vector) || right.Count > CachedEntries ? Traits.Prefetch : 0;
-            variant.Traits |= variant.Has(Traits.Vector) && right.Count > CachedEntries && HasShortRows(right)
-                ? Traits.ShortRows
-                : 0;
+            variant.Traits |= ProductRules.PushReads(variant.Has(Traits.Vector), right.Count, right.Slots);
         }
     }
-
-    /// <summary>Whether a vector's push is too cheap to be worth weighing against a pull.</summary>
-    public static bool IsSmall(double terms, long columns) => terms <= Math.Max(64, columns / 256);
-
-    /// <summary>
-    /// Whether a push writes a bitmap. With a term or more for each position, a bitmap row takes them faster than any
-    /// accumulator.
-    /// </summary>
-    public static bool PushSweeps(Producer producer, bool vector, double terms, long rows, long columns) => vector
-        ? terms * (producer.Limit == Terms.True ? 1 : WithinLimit) > 4096 + (columns / 16.0)
-        : producer.Mask == Terms.True && columns <= 4096 && terms > Resources.Grain + ((double)rows * columns);
-
-    /// <summary>What the worse direction costs over the better.</summary>
-    public static double Regret(ProductWork work) => Math.Abs(CostModel.PushCost(work) - CostModel.PullCost(work));
-
-    public static bool HasShortRows(double entries, long rows) => entries <= 3.5 * rows;
 
     /// <summary>Whether a bitmap vector has an entry wherever the matrix can ask for one.</summary>
     private static bool IsAsGoodAsFull(Setup setup, Store vector, Store? byRow) =>
@@ -145,7 +116,7 @@ internal static unsafe class ProductChoice
         bitmap.Count > bitmap.Words && byRow?.Format == StorageFormat.Sparse &&
         Bitwise.Contains(bitmap.Bits, byRow.Views.Occupied(setup.Resources), bitmap.Words);
 
-    private static bool HasShortRows(Store store) => HasShortRows(store.Count, store.Slots);
+    private static bool HasShortRows(Store store) => ProductRules.HasShortRows(store.Count, store.Slots);
 
     private static bool IsTooWide(long width, double terms) =>
         Store.IsWide(width) || (width > WidestWorkspace && width > 16 * terms);
@@ -169,7 +140,8 @@ internal static unsafe class ProductChoice
         }
 
         setup.Produced = setup.Terms;
-        var sweeps = producer.Add is not null && PushSweeps(producer, vector: false, setup.Terms, setup.Rows, setup.Columns);
+        var sweeps = producer.Add is not null &&
+            ProductRules.PushSweeps(producer, vector: false, setup.Terms, setup.Rows, setup.Columns);
         setup.Variant.Traits |= sweeps ? Traits.Sweep : 0;
     }
 
@@ -187,7 +159,7 @@ internal static unsafe class ProductChoice
         setup.Reason = "by cost";
         var best = setup.Context.Settings.Costs.Choose(work) == Direction.Pull ? Direction.Pull : Direction.Push;
         if ((best == Direction.Pull ? byColumn : byRow) is null && !setup.Context.Settings.Costs.HasOwnDirectionRule &&
-            (stored.Views.Regret += Regret(work)) < TransposeCost * stored.Count)
+            ProductRules.IsLessThanTransposing(stored.Views.Regret += ProductRules.Regret(work), stored.Count))
         {
             setup.Reason = "the other direction has not yet paid for a transpose";
             return best == Direction.Pull ? Direction.Push : Direction.Pull;
@@ -214,7 +186,7 @@ internal static unsafe class ProductChoice
         launch.Occupied = sparse && variant.Has(Traits.Sweep) ? right.Views.Occupied(resources) : null;
         if (!vector)
         {
-            variant.Traits |= right.Count > 6 * right.Rows ? Traits.Prefetch : 0;
+            variant.Traits |= ProductRules.DotReads(right.Count, right.Rows);
             if (sparse && !right.Wide && !left.IsDense && HasShortRows(right) && HasShortRows(left))
             {
                 variant.Traits |= Traits.ShortRows;
@@ -259,8 +231,7 @@ internal static unsafe class ProductChoice
             CompleteFullPull(setup, kernel, left, right);
         }
 
-        var followsRows = variant.Traversal == Traversal.Pull && right.Count > CachedEntries && !HasShortRows(right);
-        variant.Traits |= followsRows ? Traits.Prefetch : 0;
+        variant.Traits |= variant.Traversal == Traversal.Pull ? ProductRules.PullReads(right.Count, right.Slots) : 0;
     }
 
     /// <summary>With no entry of the vector to test for, long rows can be cut into pieces, and the rest read in slices.</summary>

@@ -103,9 +103,7 @@ internal sealed class Dot
         else
         {
             // Short rows seldom meet, and comparing all pairs finds that out without a branch.
-            var isShort = stage.Method.Variant.Has(Traits.ShortRows);
-            code.Line(isShort ? $"touched += {right.Length};" : "");
-            using var meet = code.If(isShort ? $"{CountShort} != 0" : "true");
+            using var meet = code.If(stage.Method.Variant.Has(Traits.ShortRows) ? $"{CountShort()} != 0" : "true");
             using (code.Block($"if ({IsLopsided})"))
             {
                 Gallop(left, right, () => Pair("true", left.Value("k"), right.Value("k")));
@@ -140,8 +138,11 @@ internal sealed class Dot
 
     private string IsLopsided => $"{right.Length} > {(Marks ? "32" : "1")} * ({left.End} - leftStart)";
 
-    private string CountShort =>
-        $"Search.CountCommon(leftIndices + leftStart, {left.End} - leftStart, rightIndices + {right.At}, {right.Length})";
+    private string CountShort()
+    {
+        code.Line($"touched += {right.Length};");
+        return $"Search.CountCommon(leftIndices + leftStart, {left.End} - leftStart, rightIndices + {right.At}, {right.Length})";
+    }
 
     private void Mark(string mark, string bits)
     {
@@ -263,8 +264,7 @@ internal sealed class Dot
         }
         else
         {
-            code.Line($"touched += {right.Length};");
-            code.Line($"hits = {CountShort};");
+            code.Line($"hits = {CountShort()};");
         }
 
         code.Line(

@@ -55,6 +55,9 @@ internal sealed class Stage : IDisposable
 
     public bool IsDense => list is null;
 
+    /// <summary>What a loop over rows adds to its condition, to stop once the consumer has enough.</summary>
+    private string HasRoom => $" && touched < {MostTerms}" + (list is null ? "" : $" && {list.Count} < {MostEntries}");
+
     /// <summary>Opens a method that reads a producer's factors.</summary>
     public static KernelMethod Open(
         CodeWriter code, Specialization kernel, Producer producer, string signature, uint walked = 0) =>
@@ -72,7 +75,7 @@ internal sealed class Stage : IDisposable
     /// </summary>
     public void Rows(Action body)
     {
-        using var loop = Method.Rows($" && touched < {MostTerms}" + (list is null ? "" : $" && {list.Count} < {MostEntries}"));
+        using var loop = Method.Rows(HasRoom);
         Code.Line(list is not null ? "" : """
             new Span<ulong>(madeBits + (r - first) * words, (int)words).Clear();
             var rowBits = madeBits + (r - first) * words - (low >> 6);
@@ -86,9 +89,9 @@ internal sealed class Stage : IDisposable
     public void Entries(RowWalk walk, Action<TermPrinter> body)
     {
         var run = walk.Run = new(Code, walk.SoleDriver!);
-        using var loop = run.Runs($" && touched < {MostTerms} && {list!.Count} < {MostEntries}");
+        using var loop = run.Runs(HasRoom);
         Code.Line($"long visits = {walk.Bound};\ntouched += visits;");
-        list.Reserve("visits");
+        list!.Reserve("visits");
         run.ListRows(lists: 1);
         walk.Merge(printer =>
         {
