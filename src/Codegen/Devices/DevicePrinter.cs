@@ -41,7 +41,7 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
         {
             TermKind.Guard when term[0] != Terms.True =>
                 $"({Print(term[0])} ? {Print(term[1])} : {Constant(Terms.Default(term.Type).Data!)})",
-            TermKind.Constant or TermKind.Guard => base.Compose(term),
+            TermKind.Constant or TermKind.Guard or TermKind.Position => base.Compose(term),
             TermKind.Conditional => Conditional(term),
             TermKind.Not when term.Type == typeof(bool) => $"(!{Print(term[0])})",
             TermKind.Not => Extend(term.Type, $"(~{Print(term[0])})"),

@@ -133,6 +133,7 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
     protected virtual string Compose(Term term) => term.Kind switch
     {
         TermKind.Constant => Constant(term.Data!),
+        TermKind.Position => Print(term[0]),
         TermKind.Guard when term[0] == Terms.True => Print(term[1]),
         TermKind.Guard => $"({Print(term[0])} ? {Print(term[1])} : default({code.Name(term.Type)}))",
         TermKind.Conditional => $"({Print(term[0])} ? {Print(term[1])} : {Print(term[2])})",

@@ -23,6 +23,12 @@ internal enum TermKind
     /// <summary>A product's mask. A traversal that applies the mask exactly makes it true; any other makes it the mask.</summary>
     Admitted,
 
+    /// <summary>
+    /// An index that the program computed, and so may be out of range. It is never folded away: a bare <see cref="Row"/> or
+    /// <see cref="Column"/> as an index means that the shapes prove it in range.
+    /// </summary>
+    Position,
+
     Negate,
     Not,
     Convert,

@@ -30,6 +30,8 @@ internal static class Terms
 
     public static Term Value(int operand, Type type, params Term[] index) => Term.Of(TermKind.Value, type, operand, index);
 
+    public static Term Position(Term index) => Term.Of(TermKind.Position, typeof(long), null, Convert(index, typeof(long)));
+
     public static Term Not(Term a) =>
         a == True ? False : a == False ? True : a.Kind == TermKind.Not ? a[0] : Term.Of(TermKind.Not, a.Type, null, a);
 

@@ -143,12 +143,6 @@ internal sealed class Lowering
         };
     }
 
-    /// <summary>A computed index. A bare row or column would be taken to be in range.</summary>
-    private static Term Position(Term value) =>
-        Arithmetic.Cast(value, typeof(long)) is var index && index.Kind is TermKind.Row or TermKind.Column
-        ? Binary(TermKind.Add, index, Constant(0L))
-        : index;
-
     private Entry Lower(Node node, bool transposed)
     {
         transposed &= node.Rank == 2;
