@@ -17,14 +17,14 @@ internal static partial class OpenClAdapter
 {
     private const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
 
-    /// <summary>The first device of the named platform, or null when the driver or its prelude is missing.</summary>
-    public static CLAccelerator? Open(string platform, string preludeFile)
+    /// <summary>The first device of the named platform, or null when the driver is missing.</summary>
+    public static CLAccelerator? Open(string platform)
     {
         // PoCL would otherwise swallow every integer division by zero in the process, .NET's included. Native code does not
         // see what Environment.SetEnvironmentVariable sets.
         _ = OperatingSystem.IsWindows() ? 0 : SetEnvironment("POCL_SIGFPE_HANDLER", "0", overwrite: 0);
         bool Wanted(CLDevice device) => device.PlatformName.Contains(platform, StringComparison.Ordinal);
-        if (FindPrelude(preludeFile) is null || !Discovery.OpenClDevices().Any(Wanted))
+        if (!Discovery.OpenClDevices().Any(Wanted))
         {
             return null;
         }
@@ -38,11 +38,16 @@ internal static partial class OpenClAdapter
         return context.CreateCLAccelerator(0);
     }
 
+    public static string Prelude(string file)
+    {
+        using var reader = new StreamReader(typeof(OpenClAdapter).Assembly.GetManifestResourceStream(file)!);
+        return reader.ReadToEnd();
+    }
+
     public static CompiledKernel WithPrelude(CompiledKernel kernel, string preludeFile, bool optimize, CLCVersion version)
     {
         var pragmas = "#pragma clang diagnostic ignored \"-Weverything\"" + (optimize ? "" : "\n#pragma clang optimize off");
-        var prelude = File.ReadAllText(FindPrelude(preludeFile)!);
-        return WithSource(kernel, source => string.Join('\n', pragmas, prelude, Renumber(source)), version);
+        return WithSource(kernel, source => string.Join('\n', pragmas, Prelude(preludeFile), Renumber(source)), version);
     }
 
     public static CompiledKernel WithSource(CompiledKernel kernel, Func<string, string> change, CLCVersion version)
@@ -69,19 +74,4 @@ internal static partial class OpenClAdapter
 
     [GeneratedRegex(@"\b(?!field_|view_)([A-Za-z]\w*?)_\d+(?=\b|_kernel)")]
     private static partial Regex NumberedNames();
-
-    /// <summary>The preludes live in shared/ilgpu beside the checkout.</summary>
-    private static string? FindPrelude(string file)
-    {
-        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
-        {
-            var path = Path.Combine(folder.FullName, "shared", "ilgpu", file);
-            if (File.Exists(path))
-            {
-                return path;
-            }
-        }
-
-        return null;
-    }
 }

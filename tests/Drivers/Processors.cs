@@ -8,10 +8,10 @@ namespace Fusion.Drivers;
 /// <summary>The stand-ins for a GPU. Each is opened once, so a process compiles each kernel once.</summary>
 internal static class Processors
 {
-    private const string PoclPrelude = "pocl-prelude.cl";
-    private const string OclgrindPrelude = "oclgrind-prelude.cl";
+    public const string PoclPrelude = "pocl-prelude.cl";
+    public const string OclgrindPrelude = "oclgrind-prelude.cl";
 
-    private static readonly Lazy<CLAccelerator?> PoclAccelerator = new(() => OpenClAdapter.Open("Portable", PoclPrelude));
+    private static readonly Lazy<CLAccelerator?> PoclAccelerator = new(() => OpenClAdapter.Open("Portable"));
 
     public static bool HasPocl => PoclAccelerator.Value is not null;
 
@@ -41,7 +41,7 @@ internal static class Processors
     /// <summary>oclgrind's simulator; the process must have been started with it as its only OpenCL driver.</summary>
     public static Lazy<Processor> Oclgrind { get; } = new(() =>
     {
-        var accelerator = OpenClAdapter.Open("Oclgrind", OclgrindPrelude) ?? throw new InvalidOperationException("No oclgrind.");
+        var accelerator = OpenClAdapter.Open("Oclgrind") ?? throw new InvalidOperationException("No oclgrind.");
         var traits =
             DeviceTraits.Of(accelerator) with { IsGpu = true, GroupSize = 8, MaxGroups = 3, Chunk = 4, ExactBuffers = true };
         return new Processor(accelerator, traits: traits)
@@ -57,7 +57,7 @@ internal static class Processors
     public static Processor NewPocl(Func<DeviceTraits, DeviceTraits> change, bool optimize, bool ptx = true)
     {
         var accelerator = PoclAccelerator.Value
-            ?? throw new InvalidOperationException("PoCL (pocl-opencl-icd) or shared/ilgpu/pocl-prelude.cl is missing.");
+            ?? throw new InvalidOperationException("PoCL (pocl-opencl-icd) is missing.");
         return new Processor(accelerator, traits: change(DeviceTraits.Of(accelerator)))
         {
             // The self-check has its own tests, and would cost every process that uses PoCL several seconds.

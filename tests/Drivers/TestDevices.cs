@@ -6,7 +6,7 @@ namespace Fusion.Drivers;
 /// <summary>Options that run a context's kernels as a GPU would, on a machine with no GPU.</summary>
 public static class TestDevices
 {
-    /// <summary>Whether PoCL and its prelude are there.</summary>
+    /// <summary>Whether PoCL is installed.</summary>
     public static bool HasPocl => Processors.HasPocl;
 
     /// <summary>Whether the kernels of <see cref="Pocl"/> are compiled to PTX as well; a failure there is an error.</summary>

@@ -35,7 +35,10 @@ internal sealed record DeviceTraits
 
     public bool Shuffles { get; init; }
 
-    /// <summary>The scan and sort of ILGPU.Algorithms work: they need shuffles, and an ILGPU context that enables them.</summary>
+    /// <summary>
+    /// The scan and sort of ILGPU.Algorithms work: they need shuffles, and an ILGPU context that enables them. Never on OpenCL,
+    /// where they would bypass <see cref="LocalFence"/>.
+    /// </summary>
     public bool Algorithms { get; init; }
 
     /// <summary>The driver has trigonometric functions and powers. ILGPU only approximates them for CUDA.</summary>

@@ -21,6 +21,12 @@ internal sealed class Processor : IDisposable
         Accelerator = accelerator;
         Stream = stream ?? accelerator.DefaultStream;
         Traits = traits ?? DeviceTraits.Of(accelerator);
+        if (Traits.Algorithms && accelerator.AcceleratorType == AcceleratorType.OpenCL)
+        {
+            throw new ArgumentException(
+                "ILGPU.Algorithms loads its own kernels, whose barriers would lack the local fence on OpenCL.", nameof(traits));
+        }
+
         Pool = new DevicePool(accelerator, Stream, Traits.MemoryBytes, Traits.ExactBuffers);
     }
 
@@ -73,7 +79,7 @@ internal sealed class Processor : IDisposable
             var shape = new KernelSpecialization(Traits.GroupSize, null);
             var compiled = Accelerator.AcceleratorType == AcceleratorType.CPU
                 ? Accelerator.GetBackend().Compile(entry, shape)
-                : Accelerator.GetBackend().Compile(entry, shape, default(LoopCheck));
+                : LocalFence.AddTo(Accelerator.GetBackend().Compile(entry, shape, default(LoopCheck)));
             return kernels[method] =
                 new DeviceKernel(method, Accelerator.LoadKernel(Adapter?.Invoke(method, compiled) ?? compiled));
         }
