@@ -74,14 +74,20 @@ internal static unsafe class Building
         try
         {
             var store = Builder.Run(context.Resources, typeof(T), rows, columns, tuples, out var repeats);
-            if (repeats)
+            try
             {
-                RepeatFolder.Run(context, store, duplicates is null
-                    ? throw Repeat(store, rank)
-                    : RepeatFolder.Combiner(duplicates));
-            }
+                if (repeats)
+                {
+                    RepeatFolder.Run(context, store, RepeatFolder.Combiner(duplicates ?? throw Repeat(store, rank)));
+                }
 
-            return Formats.Settle(context.Resources, store);
+                return Formats.Settle(context.Resources, store);
+            }
+            catch
+            {
+                store.Release();
+                throw;
+            }
         }
         catch (InsufficientMemoryException refusal)
         {
@@ -98,7 +104,6 @@ internal static unsafe class Building
         }
 
         var position = rank == 1 ? $"index {cursor.Column}" : $"({cursor.Row}, {cursor.Column})";
-        store.Release();
         return new($"There is more than one entry at {position}; give an operator for duplicates.");
     }
 }

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Fusion.Runtime;
 
 /// <summary>Entries in any order. A vector's have no rows; mirrored ones stand for both sides of the diagonal.</summary>
@@ -7,6 +5,10 @@ internal readonly record struct Tuples(
     long Count, IndexArray? Rows, IndexArray Columns, ValueArray Values, bool Mirrored = false);
 
 /// <summary>Builds a compressed store from tuples, checking their indices. Repeats stay side by side, in order.</summary>
+/// <remarks>
+/// The tuples may be the user's memory, which another thread can change at any moment. So an index is checked each time it is
+/// read, and used only from the variable that was checked; and whatever two readings must agree on is compared afterwards.
+/// </remarks>
 internal static unsafe class Builder
 {
     public static Store Run(Resources resources, Type type, long rows, long columns, Tuples tuples, out bool repeats)
@@ -18,16 +20,20 @@ internal static unsafe class Builder
             return ordered;
         }
 
-        var ids = hyper ? DistinctRows(tuples) : [];
+        var ids = hyper ? TupleSorter.DistinctRows(tuples, rows, columns) : [];
         var store = Store.Compressed(resources, type, rows, columns, hyper, hyper ? ids.Length : rows, tuples.Values.Stride == 0);
-        ids.CopyTo(new Span<long>(store.RowIds, ids.Length));
-        var counters = new RowCounters(resources, store.Slots, tuples.Count);
-        long Bound(int part) => tuples.Count * part / counters.Parts;
-        resources.For(counters.Parts, part => Count(store, tuples, counters.Of(part), Bound(part), Bound(part + 1)));
-        store.WithEntries(resources, counters.Settle(store.Offsets)).WithIsoValue(tuples.Values[0]);
-        resources.For(counters.Parts, part => Place(store, tuples, counters.Of(part), Bound(part), Bound(part + 1)));
-        counters.Release();
-        repeats = RowSorter.Run(resources, store);
+        try
+        {
+            ids.CopyTo(new Span<long>(store.RowIds, ids.Length));
+            TupleSorter.Run(resources, store, tuples);
+            repeats = RowSorter.Run(resources, store);
+        }
+        catch
+        {
+            store.Release();
+            throw;
+        }
+
         store.Symmetric = tuples.Mirrored;
         return store;
     }
@@ -75,76 +81,5 @@ internal static unsafe class Builder
 
         (result.Offsets[0], result.Offsets[1], result.Count) = (0, count, count);
         return result;
-    }
-
-    private static long[] DistinctRows(Tuples tuples)
-    {
-        var ids = new long[tuples.Count * (tuples.Mirrored ? 2 : 1)];
-        for (long k = 0; k < ids.Length; k++)
-        {
-            ids[k] = k < tuples.Count ? tuples.Rows!.Value[k] : tuples.Columns[k - tuples.Count];
-        }
-
-        return Search.SortDistinct(ids);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Count(Store store, Tuples tuples, long* counts, long from, long to)
-    {
-        var (rows, columns, hyper) = (tuples.Rows.GetValueOrDefault(), tuples.Columns, store.RowIds != null);
-        var (height, width) = ((ulong)store.Rows, (ulong)store.Columns);
-        for (var k = from; k < to; k++)
-        {
-            long row = rows.Pointer == null ? 0 : rows[k], column = columns[k];
-            if ((ulong)row >= height || (ulong)column >= width)
-            {
-                throw OutOfRange(store, tuples, k);
-            }
-
-            counts[hyper ? store.SlotOf(row) : row]++;
-            if (tuples.Mirrored && row != column)
-            {
-                counts[hyper ? store.SlotOf(column) : column]++;
-            }
-        }
-    }
-
-    private static ArgumentOutOfRangeException OutOfRange(Store store, Tuples tuples, long k) => new(null, tuples.Rows is { } rows
-        ? FormattableString.Invariant(
-            $"Entry {k} is at ({rows[k]}, {tuples.Columns[k]}), outside a {store.Rows} x {store.Columns} matrix.")
-        : FormattableString.Invariant($"Entry {k} has index {tuples.Columns[k]}, outside a vector of size {store.Columns}."));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Place(Store store, Tuples tuples, long* next, long from, long to)
-    {
-        var (rows, columns, source) = (tuples.Rows.GetValueOrDefault(), tuples.Columns, tuples.Values);
-        var (indices, values, hyper) = (store.Indices, store.Values, store.RowIds != null);
-
-        // Sorted input is in order along one axis. The other is where mirrored entries land, at random.
-        const int Ahead = 12;
-        var rowsAreSorted = rows.Pointer != null && to - from > 4 &&
-            rows[from] <= rows[from + 1] && rows[from + 1] <= rows[from + 2] && rows[from + 2] <= rows[from + 3];
-        var scattered = hyper ? default : !rowsAreSorted ? rows : tuples.Mirrored ? columns : default;
-        for (var k = from; k < to; k++)
-        {
-            long row = rows.Pointer == null ? 0 : rows[k], column = columns[k];
-            if (k + (2 * Ahead) < to && scattered.Pointer != null)
-            {
-                var soon = next[scattered[k + Ahead]];
-                Bitwise.Prefetch(next + scattered[k + (2 * Ahead)]);
-                Bitwise.Prefetch((byte*)indices.Pointer + (soon * indices.Size));
-                Bitwise.Prefetch(values[soon]);
-            }
-
-            var at = next[hyper ? store.SlotOf(row) : row]++;
-            indices[at] = column;
-            values.Set(at, source[k]);
-            if (tuples.Mirrored && row != column)
-            {
-                at = next[hyper ? store.SlotOf(column) : column]++;
-                indices[at] = row;
-                values.Set(at, source[k]);
-            }
-        }
     }
 }
