@@ -10,23 +10,24 @@ internal static class Reading
 {
     private const int Shown = 8;
 
+    /// <summary>Enough entries that taking a lock for them costs nothing.</summary>
+    private const int Batch = 128;
+
+    /// <summary>Most rows are short, and a loop over rows makes a buffer for each.</summary>
+    private const int RowBatch = 8;
+
     /// <summary>The entries of the version that is current when enumeration starts; later changes do not show.</summary>
     public static IEnumerable<(long Row, long Column, T Value)> Entries<T>(Versions<T> versions, long? row = null)
         where T : unmanaged
     {
-        var store = versions.AcquireRows();
-        try
+        using var reader = Open(versions, row);
+        var batch = new (long Row, long Column, T Value)[row is null ? Batch : RowBatch];
+        for (var count = reader.Read(batch); count > 0; count = reader.Read(batch))
         {
-            var slot = row is null ? 0 : store.SlotOf(Shapes.Index(row.Value, store.Rows, nameof(row)));
-            for (var cursor = row is null ? new(store) : new EntryCursor(store, slot, slot < 0 ? slot : slot + 1);
-                cursor.MoveNext();)
+            for (var k = 0; k < count; k++)
             {
-                yield return (cursor.Row, cursor.Column, ValueAt<T>(store, cursor.Position));
+                yield return batch[k];
             }
-        }
-        finally
-        {
-            store.Release();
         }
     }
 
@@ -134,6 +135,22 @@ internal static class Reading
     public static string Title(string kind, Cell cell) => cell.Operation.Rank == 1
         ? FormattableString.Invariant($"{kind}<{Types.Display(cell.Operation.Type)}> of size {cell.Columns}")
         : FormattableString.Invariant($"{kind}<{Types.Display(cell.Operation.Type)}> {cell.Rows} x {cell.Columns}");
+
+    private static EntryReader<T> Open<T>(Versions<T> versions, long? row)
+        where T : unmanaged
+    {
+        var store = versions.AcquireRows();
+        try
+        {
+            var slot = row is null ? 0 : store.SlotOf(Shapes.Index(row.Value, store.Rows, nameof(row)));
+            return new(store, row is null ? new(store) : new EntryCursor(store, slot, slot < 0 ? slot : slot + 1));
+        }
+        catch
+        {
+            store.Release();
+            throw;
+        }
+    }
 
     private static unsafe T ValueAt<T>(Store store, long position)
         where T : unmanaged => *(T*)store.Values[position];

@@ -4,8 +4,11 @@ namespace Fusion;
 
 /// <summary>
 /// One value of a matrix as compressed rows or columns. Later changes to the matrix do not reach it.
-/// The spans must not be used after <see cref="Dispose"/>.
 /// </summary>
+/// <remarks>
+/// The spans are native memory, and cannot be taken back. Using one after <see cref="Dispose"/> reads freed memory, and can end
+/// the process. <see cref="Matrix{T}.ToArrays"/> copies, and has no such rule.
+/// </remarks>
 public sealed unsafe class CompressedView<T> : IDisposable
     where T : unmanaged
 {

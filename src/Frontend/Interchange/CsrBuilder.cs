@@ -4,8 +4,12 @@ namespace Fusion;
 
 /// <summary>
 /// Compressed sparse rows in Fusion's own memory, for the caller to fill and hand over without a copy.
-/// The spans start with no particular contents, and must not be used after <see cref="Build"/> or <see cref="Dispose"/>.
+/// The spans start with no particular contents.
 /// </summary>
+/// <remarks>
+/// The spans are native memory, and cannot be taken back. Using one once <see cref="Build"/> or <see cref="Dispose"/> has been
+/// called can corrupt memory, as a dangling pointer does. <see cref="Interchange.FromCsr"/> copies, and has no such rule.
+/// </remarks>
 public sealed unsafe class CsrBuilder<T> : IDisposable
     where T : unmanaged
 {

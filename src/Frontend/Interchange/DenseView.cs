@@ -4,8 +4,11 @@ namespace Fusion;
 
 /// <summary>
 /// One value of a container with no entry missing. Later changes to the container do not reach it.
-/// The span must not be used after <see cref="Dispose"/>.
 /// </summary>
+/// <remarks>
+/// The span is native memory, and cannot be taken back. Using it after <see cref="Dispose"/> reads freed memory, and can end the
+/// process. <see cref="Matrix{T}.ToDense"/> copies, and has no such rule.
+/// </remarks>
 public sealed unsafe class DenseView<T> : IDisposable
     where T : unmanaged
 {

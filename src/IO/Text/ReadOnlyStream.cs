@@ -46,6 +46,12 @@ internal sealed class JoinedStream(ReadOnlyMemory<byte> before, Stream middle, R
         }
 
         var count = middleEnded ? 0 : middle.Read(buffer);
+        if ((uint)count > (uint)buffer.Length)
+        {
+            // The parsers load past the text's end, into padding that a false count would use up.
+            throw new IOException($"The stream says that it read {count} bytes into room for {buffer.Length}.");
+        }
+
         middleEnded = count == 0;
         return middleEnded ? Take(ref after, buffer) : count;
     }
