@@ -71,6 +71,9 @@ internal sealed class DeviceProgram
 
     public Delivery[] Deliveries { get; }
 
+    /// <summary>Whether a total does not commute, so that each thread must take a run of positions, and the threads be in order.</summary>
+    public bool KeepsOrder => Array.Exists(Sinks, sink => sink is { Kind: SinkKind.Total, Fold.Commutes: false });
+
     /// <summary>
     /// Sets of compressed operands outside whose entries no sink has anything to do. With none, every position is visited.
     /// </summary>
@@ -124,8 +127,8 @@ internal sealed class DeviceProgram
         SinkKind.Total => Delivery.Total,
         SinkKind.Rows => Delivery.Rows,
         _ when Variant.Walk == Walk.Gustavson => Delivery.Owned,
-        _ when iso || (sink.Fold is { Idempotent: true, Start.Data: bool } && !sink.Fold.Combine.IsRisky) => Delivery.Flags,
-        _ when Types.IsReal(sink.Value.Type) && sink.Fold is { Start.Kind: TermKind.Constant, Combine.IsRisky: false } &&
+        _ when iso || sink.Fold is { Idempotent: true, StartIsNeutral: true, Start.Data: bool } => Delivery.Flags,
+        _ when Types.IsReal(sink.Value.Type) && sink.Fold is { StartIsNeutral: true } &&
             Types.SizeOf(sink.Value.Type) is var size && (size == 4 || (size == 8 && Variant.Traits.Atomics64)) =>
                 Delivery.Atomic,
         _ => Delivery.List,

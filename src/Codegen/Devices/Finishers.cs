@@ -29,14 +29,17 @@ internal static class Finishers
         ReduceGroup(kernel, fold, "total");
     }
 
-    /// <summary>Folds a value into a dense entry that this thread alone touches; no value means only presence.</summary>
-    public static void Deposit(KernelText kernel, Fold fold, string name, string at, string value)
+    /// <summary>
+    /// Folds a value into a dense entry that this thread alone touches; no value means only presence. The value
+    /// <paramref name="precedes"/> the entry's if it is of earlier indices.
+    /// </summary>
+    public static void Deposit(KernelText kernel, Fold fold, string name, string at, string value, bool precedes = false)
     {
         if (value.Length > 0)
         {
             kernel.Code.Line($"{kernel.Register(fold.Type)} held = {TermPrinter.Bare(Load(fold.Type, $"{name}Values[{at}]"))};");
             kernel.Code.Line($"int heldAny = {name}Present[{at}] & 1;");
-            kernel.Accumulate(fold, "held", value);
+            kernel.Accumulate(fold, "held", value, precedes);
             kernel.Code.Line($"{name}Values[{at}] = {Store(fold.Type, "held")};");
         }
 
@@ -115,7 +118,7 @@ internal static class Finishers
             }
 
             using var ends = code.Block("if (next != key & totalAny != 0)");
-            Deposit(kernel, fold, "total", "key", "total");
+            Deposit(kernel, fold, "total", "key", "total", precedes: true);
             code.Line("totalAny = 0;");
         }
 

@@ -81,14 +81,15 @@ internal sealed partial class KernelText
     public string Register(Type type) => Code.Name(DeviceTypes.Register(type));
 
     /// <summary>Folds a value into a local, whose companion <c>Any</c> says whether it has had one before.</summary>
-    public void Accumulate(Fold fold, string total, string value)
+    public void Accumulate(Fold fold, string total, string value, bool precedes = false)
     {
         var item = Code.Temporary();
         Code.Line($"{Register(fold.Type)} {item} = {TermPrinter.Bare(value)};");
         if (!fold.IsAny)
         {
             using var again = Code.Block($"if ({total}Any != 0)");
-            Code.Line($"{item} = {TermPrinter.Bare(Printer(total, item).Print(fold.Combine))};");
+            var printer = precedes ? Printer(item, total) : Printer(total, item);
+            Code.Line($"{item} = {TermPrinter.Bare(printer.Print(fold.Combine))};");
         }
 
         Code.Line($"{total} = {item};\n{total}Any = 1;");

@@ -90,6 +90,26 @@ internal sealed class KernelMethod : IDisposable
             $"{target} = {TermPrinter.Bare((lanes ? LanePrinter(Leaf) : Printer(Leaf, branches: target[^1] != ']')).Print(fold.Combine))};");
     }
 
+    /// <summary>Adds a value to a total that holds only the fold's start while <paramref name="isEmpty"/> is true.</summary>
+    public void Add(Fold fold, string total, string value, string isEmpty, bool lanes = false)
+    {
+        if (fold.StartIsNeutral)
+        {
+            Accumulate(fold, total, value, lanes);
+            return;
+        }
+
+        var item = Code.Temporary();
+        Code.Line($"var {item} = {TermPrinter.Bare(value)};");
+        using (Code.If(isEmpty))
+        {
+            Code.Line($"{total} = {item};");
+        }
+
+        using var again = Code.Block("else");
+        Accumulate(fold, total, item, lanes);
+    }
+
     /// <summary>Opens the loop over the visited rows, with r counting them and i the row itself.</summary>
     public CodeWriter.Scope Rows(string more = "")
     {

@@ -64,8 +64,13 @@ internal sealed class Specialization
     public bool IsFull(int sink) => Sinks[sink].Present == Terms.True;
 
     /// <summary>Whether all of a producer's results have one value, so that only their positions are computed.</summary>
-    public bool IsIso(Producer producer) => producer.StructureOnly && producer.Add?.Idempotent != false &&
-        IsInvariant(producer.Multiply) && !producer.Multiply.Mentions(term => term.Kind == TermKind.Guard);
+    public bool IsIso(Producer producer) => producer.StructureOnly && producer.Add?.Idempotent != false && HasEqualTerms(producer);
+
+    /// <summary>
+    /// Whether one multiplication can stand for all. A risky one cannot: it would run even if no pair of entries meets.
+    /// </summary>
+    public bool HasEqualTerms(Producer producer) =>
+        IsInvariant(producer.Multiply) && !producer.Multiply.Mentions(term => term.IsRisky);
 
     /// <summary>Whether a term is the same at every position, and safe to compute once.</summary>
     public bool IsInvariant(Term term) => invariant.TryGetValue(term, out var known) ? known : invariant[term] = term.Kind switch

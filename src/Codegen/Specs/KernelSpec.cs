@@ -34,17 +34,26 @@ internal enum SinkKind
 
 internal readonly record struct OperandSpec(Type Type, Access Access);
 
-/// <summary>An associative, commutative operator over arguments 0 and 1.</summary>
+/// <summary>An associative operator over arguments 0 and 1.</summary>
 /// <param name="Combine">The operator.</param>
-/// <param name="Start">Where a fold starts. It leaves every value's bits alone: -0 for a float sum, NaN for a minimum.</param>
+/// <param name="Start">What a total holds before its first value; see <see cref="StartIsNeutral"/>.</param>
 /// <param name="Terminal">A value that no other changes, if there is one.</param>
 /// <param name="Idempotent">Whether a value combined with itself is itself.</param>
 internal sealed record Fold(Term Combine, Term Start, Term? Terminal, bool Idempotent)
 {
     public Type Type => Combine.Type;
 
+    /// <summary>
+    /// Whether combining with the start leaves every value's bits alone, as -0 does in a float sum and NaN in a minimum, so that it
+    /// may stand in for a missing value. Otherwise the first value replaces it, and the operator never sees it.
+    /// </summary>
+    public bool StartIsNeutral { get; init; }
+
+    /// <summary>Whether values may be combined in any order. Otherwise they are taken in the order of their indices.</summary>
+    public bool Commutes { get; init; }
+
     /// <summary>Whether any one of the values will do. Its start is no identity: it is only overwritten.</summary>
-    public bool IsAny => Combine.Kind == TermKind.Argument;
+    public bool IsAny => Combine.Kind == TermKind.Argument && StartIsNeutral;
 
     public bool IsSum =>
         Combine.Kind == TermKind.Add && Combine[0].Kind == TermKind.Argument && Combine[1].Kind == TermKind.Argument;

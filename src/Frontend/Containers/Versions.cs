@@ -7,9 +7,6 @@ namespace Fusion;
 internal sealed unsafe class Versions<T>
     where T : unmanaged
 {
-    private const int DeepestBatch = 32;
-    private const int HeaviestBatch = 512;
-
     private readonly Context home;
     private readonly Lock writing = new();
     private volatile Dictionary<(long Row, long Column), T?>? writes;
@@ -217,9 +214,9 @@ internal sealed unsafe class Versions<T>
         {
             Evaluation.Run(Context, [Cell], byUser: true, default);
         }
-        else if (Cell.Depth > DeepestBatch || Cell.Weight > HeaviestBatch)
+        else
         {
-            current.Flush();
+            Backlog.OfContainer.Enforce(Cell, Context);
         }
     }
 

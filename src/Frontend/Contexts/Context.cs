@@ -75,7 +75,7 @@ public sealed class Context : IDisposable
         get
         {
             ObjectDisposedException.ThrowIf(disposed, this);
-            return new(pool, Options.Threads);
+            return new(pool, Options.Threads) { Thresholds = Options.Thresholds };
         }
     }
 

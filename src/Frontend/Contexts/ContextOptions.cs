@@ -39,6 +39,9 @@ public sealed record ContextOptions
     /// <summary>Stands in for the search for a GPU, in tests of <see cref="Device.Auto"/>.</summary>
     internal Func<Runtime.Devices.Processor?>? FindGpu { get; init; }
 
+    /// <summary>Tests lower them, so that small operands reach every kernel.</summary>
+    internal Runtime.Thresholds Thresholds { get; init; } = Runtime.Thresholds.Default;
+
     /// <summary>The most host threads that one operation uses. Results do not depend on it.</summary>
     public int Threads { get; init; } = Math.Min(Environment.ProcessorCount, Runtime.Team.MostThreads);
 

@@ -80,6 +80,7 @@ internal sealed class DeviceStep(DeviceWork work, ContextOptions options)
 
         var sliced = spec.Producer is { } producer ? new Products(this, spec, producer, inputs).Prepare() : null;
         var launcher = new Launcher(this, spec, inputs) { ["rows"] = rows, ["width"] = width };
+        sliced = launcher.Program(Walk.Dense).KeepsOrder ? null : sliced;
         if (spec.Producer is not null)
         {
             launcher["inner"] = inputs[spec.Producer.Left].Columns;
@@ -112,7 +113,7 @@ internal sealed class DeviceStep(DeviceWork work, ContextOptions options)
             .Aggregate(0U, (bits, operand) => bits | (1U << operand));
 
         // A group for each row pays where rows fill a fair part of a group: its threads then share the left row's cache lines.
-        var byGroup = program.HasDot && work.Traits.IsGpu && rows >= work.Traits.MaxGroups &&
+        var byGroup = program is { HasDot: true, KeepsOrder: false } && work.Traits.IsGpu && rows >= work.Traits.MaxGroups &&
             4L * pattern.Count >= (long)rows * work.Traits.GroupSize;
         var (walk, groups) = foldsRows ? (Walk.Merge, launcher.PlanMerge(rows, pattern.Count, 1))
             : byGroup ? (Walk.GroupPerRow, work.Traits.MaxGroups)

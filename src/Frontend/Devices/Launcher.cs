@@ -21,7 +21,6 @@ internal sealed class Launcher
     {
         (this.step, work, this.spec, this.inputs) = (step, step.Work, spec, inputs);
         forms = Array.ConvertAll(inputs, input => input.Form);
-        arguments["blocked"] = work.Blocked;
         for (var operand = 0; operand < inputs.Length; operand++)
         {
             Bind($"x{operand}", inputs[operand]);
@@ -197,6 +196,7 @@ internal sealed class Launcher
     {
         var kernel = step.Load(program);
         var threads = groups * work.Traits.GroupSize;
+        this["blocked"] = program.KeepsOrder ? 1 : work.Blocked;
         foreach (var (name, bytes) in program.Source.Constants)
         {
             this[name] = work.Upload<byte>(bytes);

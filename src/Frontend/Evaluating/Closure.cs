@@ -110,10 +110,9 @@ internal sealed class Closure : IFacts
     public bool SameValue(Node literal, Node other) =>
         ((ScalarValue)members[literal.Argument].Value!).SameAs((ScalarValue)members[other.Argument].Value!);
 
-    private static Operation Leaf(Cell cell) =>
-        new(cell.Operation.Kind < NodeKind.Empty
-            ? cell.Operation.Kind
-            : NodeKind.Source, cell.Operation.Type, cell.Operation.Rank);
+    private static Operation Leaf(Cell cell) => new(
+        cell.Operation.Kind < NodeKind.Empty ? cell.Operation.Kind : NodeKind.Source, cell.Operation.Type, cell.Operation.Rank,
+        Marks: cell.IsVast ? Marks.Vast : Marks.None);
 
     private bool Visit(Cell cell)
     {
@@ -157,7 +156,8 @@ internal sealed class Closure : IFacts
         }
 
         member.Inputs = cell.Inputs;
-        member.Keep |= member.Remaining > 0 && !operation.IsView && (cell.Computed || operation.Rank switch
+        var isAnonymousSpread = cell.Names == 0 && operation.Rank > 0 && operation.IsElementWise && cell.Fills;
+        member.Keep |= member.Remaining > 0 && !operation.IsView && !isAnonymousSpread && (cell.Computed || operation.Rank switch
         {
             0 => operation.IsReduction,
             1 => cell.Names > 0,

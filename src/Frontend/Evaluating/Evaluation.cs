@@ -224,7 +224,8 @@ internal sealed class Evaluation
                     continue;
                 }
 
-                cell.Computed = true;
+                // Where a batch happens to end must not decide whether a value that fills is stored.
+                cell.Computed |= byUser || cell.Operation.Rank == 0 || !cell.Fills;
                 if (member.Keep && cell.Claims > 0)
                 {
                     (cell.Value, member.Value) = (member.Value, null);

@@ -254,7 +254,7 @@ public class MatrixExpr<TValue> : Expr
         where TResult : unmanaged => new(Algebra.Reduce(NodeKind.Reduce, Recipe, monoid));
 
     /// <summary>The sum of the entries; 0 if there are none.</summary>
-    public Scalar<TValue> Sum() => new(Algebra.Reduce(NodeKind.Reduce, Recipe, Monoid.Plus<TValue>(), Marks.OrIdentity));
+    public Scalar<TValue> Sum() => new(Algebra.Reduce(NodeKind.Reduce, Recipe, Monoid.PlusWithZero<TValue>(), Marks.OrIdentity));
 
     /// <summary>The least entry, ignoring NaN; empty if there are none.</summary>
     public Scalar<TValue> Min() => Reduce(Monoid.Min<TValue>());

@@ -247,7 +247,7 @@ public class VectorExpr<T> : Expr
         where TResult : unmanaged => new(Algebra.Reduce(NodeKind.Reduce, Recipe, monoid));
 
     /// <summary>The sum of the entries; 0 if there are none.</summary>
-    public Scalar<T> Sum() => new(Algebra.Reduce(NodeKind.Reduce, Recipe, Monoid.Plus<T>(), Marks.OrIdentity));
+    public Scalar<T> Sum() => new(Algebra.Reduce(NodeKind.Reduce, Recipe, Monoid.PlusWithZero<T>(), Marks.OrIdentity));
 
     /// <summary>The least entry, ignoring NaN; empty if there are none.</summary>
     public Scalar<T> Min() => Reduce(Monoid.Min<T>());

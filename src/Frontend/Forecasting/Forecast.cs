@@ -79,7 +79,7 @@ internal sealed class Forecast(Setup setup, IRunningPlan running) : IKernelForec
             return null;
         }
 
-        var launch = new LaunchSketch(step, frame.Rows(step.Domain), frame.Columns(step.Domain));
+        var launch = new LaunchSketch(setup.Thresholds, step, frame.Rows(step.Domain), frame.Columns(step.Domain));
         for (var k = 0; k < launch.Kernels.Stores; k++)
         {
             if (step.Inputs[k].Slot >= 0)

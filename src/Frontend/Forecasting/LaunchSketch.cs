@@ -8,7 +8,7 @@ namespace Fusion;
 /// The choices that <see cref="HostLauncher"/> is expected to make, from formats and counts alone. It leaves out those that need
 /// a sample of the data, or a view that earlier launches have paid for.
 /// </summary>
-internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperandCounts
+internal sealed class LaunchSketch(Thresholds limits, Step step, long rows, long columns) : IOperandCounts
 {
     /// <summary>The share of positions taken to have entries where many do, but not surely all.</summary>
     private const double Most = 0.9;
@@ -28,7 +28,7 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
 
     private double Cells => (double)rows * columns;
 
-    private bool IsLargeSweep => spec.Rank < 2 && variant.Has(Traits.Sweep) && columns >= ProductChoice.LeastSlicedRows;
+    private bool IsLargeSweep => spec.Rank < 2 && variant.Has(Traits.Sweep) && columns >= limits.LeastLargeVector;
 
     public double Entries(int operand) => operands[operand]?.Count ?? Math.Min(terms, Cells);
 
@@ -49,7 +49,7 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
             }
 
             ChooseWalk();
-            variant.Traits |= Kernels.Scatters && Partition.IsThinScatter(columns, Walked()) ? Traits.AppendFolds : 0;
+            variant.Traits |= Kernels.Scatters && Partition.IsThinScatter(limits, columns, Walked()) ? Traits.AppendFolds : 0;
         }
 
         var slices = variant.Traversal == Traversal.Pull && IsLargeSweep && operands[spec.Producer!.Right]!.WasScanned &&
@@ -170,7 +170,7 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
             (variant.Traversal, variant.Traits) = (Traversal.DenseRows, variant.Traits | Traits.Sweep);
             Bind(producer.Left, left.Compressed);
         }
-        else if (ProductRules.PushSweeps(producer, vector, terms, rows, columns))
+        else if (ProductRules.PushSweeps(limits, producer, vector, terms, rows, columns))
         {
             variant.Traits |= Traits.Sweep;
         }
@@ -195,7 +195,7 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
             variant[result] = new(format, false, cover is not null && variant.Has(Traits.Wide));
             Refine(producer, operands[producer.Right]!);
         }
-        else if (RowWalk.Numbers(variant.Drivers) is [var only] && HostLauncher.RunsAcrossRows(Entries(only), rows))
+        else if (RowWalk.Numbers(variant.Drivers) is [var only] && HostLauncher.RunsAcrossRows(limits, Entries(only), rows))
         {
             variant.Traits |= Traits.ShortRows;
         }
@@ -206,9 +206,9 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
         var (vector, left) = (spec.Rank < 2, operands[producer.Left]);
         if (variant.Traversal == Traversal.Push)
         {
-            variant.Traits |= ProductRules.PushReads(vector, right.Count, right.Rows);
-            if (vector && ProductRules.PushWork(variant, terms, columns) >= ProductChoice.LargePush &&
-                columns >= ProductChoice.LeastSlicedRows && !Kernels.IsSerial)
+            variant.Traits |= ProductRules.PushReads(limits, vector, right.Count, right.Rows);
+            if (vector && ProductRules.PushWork(variant, terms, columns) >= limits.LargePush &&
+                columns >= limits.LeastLargeVector && !Kernels.IsSerial)
             {
                 Bind(producer.Left, left!.Compressed);
                 variant.Traversal = Traversal.BucketPush;
@@ -223,7 +223,7 @@ internal sealed class LaunchSketch(Step step, long rows, long columns) : IOperan
                 // A vector that fills most positions was likely made from the matrix, and has all that it asks for.
                 var isFull = left!.Density > 0.5 && (right.HasTranspose || left.Count == left.Columns);
                 Bind(producer.Left, left with { Format = isFull ? StorageFormat.Full : StorageFormat.Bitmap });
-                variant.Traits |= ProductRules.PullReads(right.Count, right.Rows);
+                variant.Traits |= ProductRules.PullReads(limits, right.Count, right.Rows);
             }
         }
         else if (variant.Traversal == Traversal.Pull)

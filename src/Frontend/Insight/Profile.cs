@@ -54,6 +54,9 @@ public sealed record LaunchRecord
     /// <summary>The generated source; empty for a rearrangement.</summary>
     public string Source { get; internal init; } = "";
 
+    /// <summary>The choices that made its kernel, if that ran on the host.</summary>
+    internal Codegen.Variant? HostVariant { get; init; }
+
     /// <summary>Its plan, and its place among that plan's steps.</summary>
     internal (Plan Plan, int Step) Origin { get; init; }
 

@@ -9,9 +9,6 @@ namespace Fusion;
 /// </summary>
 internal sealed unsafe class HostLauncher
 {
-    /// <summary>Beyond this many equal entries, one is computed to stand for all.</summary>
-    private const long MostEqualEntries = 1 << 24;
-
     private readonly Setup setup;
     private readonly Results results;
     private readonly Partition partition;
@@ -29,8 +26,8 @@ internal sealed unsafe class HostLauncher
     /// <summary>
     /// Whether a merge that follows one operand takes its rows together. A few rows are not worth another kernel.
     /// </summary>
-    public static bool RunsAcrossRows(double entries, long rows) =>
-        rows >= EntryRows.MostRows && ProductRules.HasShortRows(entries, rows);
+    public static bool RunsAcrossRows(Thresholds limits, double entries, long rows) =>
+        rows >= limits.LeastRowsForRuns && ProductRules.HasShortRows(entries, rows);
 
     public void Run(Step step, StepFrame frame)
     {
@@ -88,8 +85,8 @@ internal sealed unsafe class HostLauncher
     {
         var (kernels, frame, rows, columns) = (setup.Kernels, setup.Frame, setup.Rows, setup.Columns);
         var pattern = kernels.Stores == 0 ? null : setup.Stores[0];
-        var (shared, uniform) =
-            (setup.Spec.IgnoresPosition, Store.Cells(rows, columns) is > MostEqualEntries and < long.MaxValue);
+        var cells = Store.Cells(rows, columns);
+        var (shared, uniform) = (setup.Spec.IgnoresPosition, cells > setup.Thresholds.MostEqualEntries && cells < long.MaxValue);
         for (var k = 0; shared && k < kernels.Stores; k++)
         {
             var store = setup.Stores[k]!;
@@ -148,7 +145,8 @@ internal sealed unsafe class HostLauncher
                 Formats.MakeWritable(frame.Resources, old, needsBits: (kernels.Removing & bit) != 0);
                 frame.Outputs[number] = old.Retained();
             }
-            else if (incremental && setup.Spec.Rank == 1 && HasPaidForBitmap(old.Debt + old.Count, old.Columns))
+            else if (incremental && setup.Spec.Rank == 1 && HasPaidForBitmap(old.Debt + old.Count, old.Columns) &&
+                old.Columns * old.ElementSize <= frame.Resources.Pool.SpareBytes)
             {
                 frame.Outputs[number] = old = Formats.Convert(frame.Resources, old, StorageFormat.Bitmap);
                 Formats.MakeWritable(frame.Resources, old, needsBits: true);
@@ -269,7 +267,7 @@ internal sealed unsafe class HostLauncher
             ProductChoice.Complete(setup, setup.Spec.Producer!);
         }
         else if (setup.Rows > 1 && RowWalk.Numbers(variant.Drivers) is [var only] &&
-            RunsAcrossRows(setup.Entries(only), setup.Rows))
+            RunsAcrossRows(setup.Thresholds, setup.Entries(only), setup.Rows))
         {
             variant.Traits |= Traits.ShortRows;
         }
@@ -278,6 +276,7 @@ internal sealed unsafe class HostLauncher
     private LaunchRecord Describe(HostVariant variant) => new()
     {
         Variant = setup.Variant.Name,
+        HostVariant = setup.Variant,
         Source = variant.Source,
         InPlace = setup.Variant.InPlace != 0,
         Direction = setup.Spec.Producer?.Add is null ? null : setup.Variant.Traversal is Traversal.Pull or Traversal.SlicedPull

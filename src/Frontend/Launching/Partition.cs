@@ -20,7 +20,7 @@ internal sealed unsafe class Partition(Setup setup)
     public long VisitedRows { get; private set; }
 
     /// <summary>Whether so few entries are scattered that clearing a bitmap of the result's size would cost more.</summary>
-    public static bool IsThinScatter(long size, double entries) => size > 4096 + (64 * entries);
+    public static bool IsThinScatter(Thresholds limits, long size, double entries) => size > limits.ShortScatter + (64 * entries);
 
     public void Divide()
     {
@@ -33,7 +33,7 @@ internal sealed unsafe class Partition(Setup setup)
             : setup.Entries(setup.Variant.Drivers) + VisitedRows;
         var tasks = kernels.IsSerial
             ? 1
-            : (int)Math.Clamp((walked + setup.Terms) / Resources.Grain, 1, producer is null ? 64 : Launch.MostTasks);
+            : (int)Math.Clamp((walked + setup.Terms) / setup.Thresholds.Grain, 1, producer is null ? 64 : Launch.MostTasks);
         if (kernels.Scatters || kernels.FoldsRows)
         {
             tasks = ChooseFolds(tasks, walked);
@@ -60,8 +60,8 @@ internal sealed unsafe class Partition(Setup setup)
         else if (vector)
         {
             var pulled = setup.Variant.Traversal is Traversal.Pull or Traversal.SlicedPull ? setup.Stores[producer!.Right] : null;
-            launch.Window = SlicedRows.WindowFor(setup.Columns);
-            var unit = pulled is not null && setup.Columns >= ProductChoice.LeastSlicedRows ? launch.Window : 64;
+            launch.Window = SlicedRows.WindowFor(setup.Columns, setup.Thresholds);
+            var unit = pulled is not null && setup.Columns >= setup.Thresholds.LeastLargeVector ? launch.Window : 64;
             Divide(setup.Variant.Traversal == Traversal.Push ? 1 : tasks, setup.Columns, unit, pulled);
         }
         else
@@ -98,7 +98,7 @@ internal sealed unsafe class Partition(Setup setup)
         }
 
         var appends = setup.Variant.Has(Traits.Listed) || setup.Variant.Traversal == Traversal.BucketPush ||
-            IsThinScatter(size, entries) || (!setup.Kernels.Scatters && tasks > 1 + (setup.Rows / 64));
+            IsThinScatter(setup.Thresholds, size, entries) || (!setup.Kernels.Scatters && tasks > 1 + (setup.Rows / 64));
         setup.Variant.Traits |= appends ? Traits.AppendFolds : 0;
 
         // Joining the bitmaps is serial, and may cost as much as their size. With a second thread, a second task pays at twice
@@ -152,13 +152,13 @@ internal sealed unsafe class Partition(Setup setup)
         var shift = launch.StripeShift =
             Math.Max(6, 1 + System.Numerics.BitOperations.Log2((ulong)(setup.Columns - 1) / Launch.Stripes));
         var (isSmall, stripes) =
-            (setup.Terms < ProductChoice.LargePush && !setup.Variant.Has(Traits.Sweep), (int)((setup.Columns - 1) >> shift) + 1);
+            (setup.Terms < setup.Thresholds.LargePush && !setup.Variant.Has(Traits.Sweep), (int)((setup.Columns - 1) >> shift) + 1);
 
         // A small frontier is cut once for each thread, and the columns are cut where it is: on a graph with local edges a thread
         // then keeps its own vertices in its own cache. Only exact results may depend on the threads so.
         var parts = (int)(isSmall ? Math.Clamp(setup.Terms / 1024, 2, Math.Min(setup.Resources.Threads, MostPreparingTasks))
             : Math.Clamp(Math.Sqrt(setup.Terms) / 32, 2, MostPreparingTasks));
-        var buckets = isSmall ? parts : (int)Math.Clamp(setup.Columns / SlicedRows.LeastWindow, 2, MostBuckets);
+        var buckets = isSmall ? parts : (int)Math.Clamp(setup.Columns / setup.Thresholds.LeastWindow, 2, MostBuckets);
         (launch.PreparingTasks, launch.Tasks, launch.Bounds[0]) = (parts, 0, 0);
         for (int bucket = 1, start = 0; bucket <= buckets; bucket++)
         {

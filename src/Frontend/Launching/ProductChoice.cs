@@ -9,21 +9,6 @@ namespace Fusion;
 /// </summary>
 internal static unsafe class ProductChoice
 {
-    public const long LeastSlicedRows = 2 * SlicedRows.LeastWindow;
-
-    /// <summary>The terms from which a vector's push is cut into many tasks, whatever the threads.</summary>
-    public const long LargePush = 2 * Resources.Grain;
-
-    /// <summary>
-    /// A smaller push gains from threads only if it updates in place: then no later step must fetch what another core wrote.
-    /// </summary>
-    private const long LeastSharedPush = 2048;
-
-    /// <summary>A vector of more bytes is read from memory rather than a cache, so a pull fetches its values ahead.</summary>
-    private const long FarBytes = 6 << 20;
-
-    private const long WidestWorkspace = 1 << 24;
-
     /// <summary>Sets the traversal and binds the factors, before it is known whether the sinks sweep or merge.</summary>
     public static void Choose(Setup setup, Producer producer)
     {
@@ -55,7 +40,7 @@ internal static unsafe class ProductChoice
         setup.Bind(producer.Right, setup.Oriented(producer.Right, transposed: direction == Direction.Pull));
         setup.Produced = Math.Min(direction == Direction.Pull ? 0 : setup.Terms, (double)setup.Rows * setup.Columns);
         variant.Traversal = direction == Direction.Pull ? Traversal.Pull : Traversal.Push;
-        variant.MaskDrivers = direction == Direction.Pull || (!vector && !IsTooWide(setup.Columns, setup.Terms)) ? cover ?? 0 : 0;
+        variant.MaskDrivers = direction == Direction.Pull || (!vector && !IsTooWide(setup, setup.Columns)) ? cover ?? 0 : 0;
         if (direction == Direction.Pull)
         {
             variant.Traits |= cover is null ? Traits.Sweep : 0;
@@ -64,7 +49,7 @@ internal static unsafe class ProductChoice
         {
             (variant.Traversal, variant.Traits) = (Traversal.DenseRows, variant.Traits | Traits.Sweep);
         }
-        else if (ProductRules.PushSweeps(producer, vector, setup.Terms, setup.Rows, setup.Columns))
+        else if (ProductRules.PushSweeps(setup.Thresholds, producer, vector, setup.Terms, setup.Rows, setup.Columns))
         {
             variant.Traits |= Traits.Sweep;
         }
@@ -89,12 +74,12 @@ internal static unsafe class ProductChoice
         else if (variant.Traversal == Traversal.Push)
         {
             var width = Math.Max(setup.Columns, producer.Feeder is { } feeder ? setup.Stores[feeder.Right]!.Columns : 0);
-            variant.Traits |= IsTooWide(width, setup.Terms) ? Traits.Hashed : 0;
+            variant.Traits |= IsTooWide(setup, width) ? Traits.Hashed : 0;
             var work = ProductRules.PushWork(variant, setup.Terms, setup.Columns);
             var least = setup.Resources.Threads > 1 && !setup.Kernels.Rounds && !variant.Has(Traits.Sweep) && variant.InPlace != 0
-                ? LeastSharedPush
-                : LargePush;
-            if (variant.Has(Traits.Vector) && work >= least && setup.Columns >= LeastSlicedRows &&
+                ? setup.Thresholds.LeastSharedPush
+                : setup.Thresholds.LargePush;
+            if (variant.Has(Traits.Vector) && work >= least && setup.Columns >= setup.Thresholds.LeastLargeVector &&
                 !variant.Has(Traits.Hashed) && !setup.Kernels.IsSerial &&
                 setup.Stores[producer.Left] is { Wide: false } frontier &&
                 (frontier.Format, variant[producer.Right].Format) is not (StorageFormat.Full, StorageFormat.Hypersparse))
@@ -104,7 +89,7 @@ internal static unsafe class ProductChoice
             }
 
             var right = setup.Stores[producer.Right]!;
-            variant.Traits |= ProductRules.PushReads(variant.Has(Traits.Vector), right.Count, right.Slots);
+            variant.Traits |= ProductRules.PushReads(setup.Thresholds, variant.Has(Traits.Vector), right.Count, right.Slots);
         }
     }
 
@@ -118,8 +103,11 @@ internal static unsafe class ProductChoice
 
     private static bool HasShortRows(Store store) => ProductRules.HasShortRows(store.Count, store.Slots);
 
-    private static bool IsTooWide(long width, double terms) =>
-        Store.IsWide(width) || (width > WidestWorkspace && width > 16 * terms);
+    private static bool IsTooWide(Setup setup, long width)
+    {
+        var affordable = setup.Resources.Pool.SpareBytes / Math.Max(Types.SizeOf(setup.Spec.Producer!.Multiply.Type), sizeof(long));
+        return Store.IsWide(width) || (width > Math.Min(setup.Thresholds.WidestWorkspace, affordable) && width > 16 * setup.Terms);
+    }
 
     private static void ChooseOnlyWay(Setup setup, Producer producer, Producer first)
     {
@@ -141,7 +129,7 @@ internal static unsafe class ProductChoice
 
         setup.Produced = setup.Terms;
         var sweeps = producer.Add is not null &&
-            ProductRules.PushSweeps(producer, vector: false, setup.Terms, setup.Rows, setup.Columns);
+            ProductRules.PushSweeps(setup.Thresholds, producer, vector: false, setup.Terms, setup.Rows, setup.Columns);
         setup.Variant.Traits |= sweeps ? Traits.Sweep : 0;
     }
 
@@ -174,7 +162,7 @@ internal static unsafe class ProductChoice
         var (left, right, resources, launch) =
             (setup.Stores[producer.Left]!, setup.Stores[producer.Right]!, setup.Resources, setup.Launch);
         var (vector, sparse) = (variant.Has(Traits.Vector), right.Format == StorageFormat.Sparse);
-        if (!left.IsDense && (IsTooWide(left.Columns, setup.Terms) || (vector && left.Words > 64 + setup.Terms)))
+        if (!left.IsDense && (IsTooWide(setup, left.Columns) || (vector && left.Words > 64 + setup.Terms)))
         {
             variant.Traits |= Traits.Hashed;
         }
@@ -191,13 +179,13 @@ internal static unsafe class ProductChoice
             {
                 variant.Traits |= Traits.ShortRows;
             }
-            else if (sparse && !right.Wide && setup.Terms > 16.0 * right.Count && !producer.EarlyExit)
+            else if (sparse && !right.Wide && setup.Terms > setup.Thresholds.ScansBeforeRowBitmaps * right.Count && !producer.EarlyExit)
             {
                 (variant.Traits, launch.RowBitmaps) = (variant.Traits | Traits.RowBitmaps, right.Views.RowBitmaps(resources));
             }
         }
         else if (sparse && variant.Has(Traits.Sweep) && left.IsDense && !right.Wide && producer.Filter == Terms.True &&
-            right.Rows >= LeastSlicedRows)
+            right.Rows >= setup.Thresholds.LeastLargeVector)
         {
             CompleteLargePull(setup, producer, left, right);
         }
@@ -212,7 +200,7 @@ internal static unsafe class ProductChoice
         {
             if (columns is not null && left.Format == StorageFormat.Bitmap && !producer.Multiply.IsRisky &&
                 !SlicedPull.ReadsValues(kernel, producer) &&
-                right.Count > 4 * right.Rows && ++right.Views.Searches > 4)
+                right.Count > 4 * right.Rows && ++right.Views.Searches > setup.Thresholds.SearchesBeforeBestNeighbours)
             {
                 variant.Traits |= Traits.BestNeighbours;
                 launch.BestNeighbours = right.Views.BestNeighbours(resources, columns);
@@ -231,7 +219,7 @@ internal static unsafe class ProductChoice
             CompleteFullPull(setup, kernel, left, right);
         }
 
-        variant.Traits |= variant.Traversal == Traversal.Pull ? ProductRules.PullReads(right.Count, right.Slots) : 0;
+        variant.Traits |= variant.Traversal == Traversal.Pull ? ProductRules.PullReads(setup.Thresholds, right.Count, right.Slots) : 0;
     }
 
     /// <summary>With no entry of the vector to test for, long rows can be cut into pieces, and the rest read in slices.</summary>
@@ -245,13 +233,13 @@ internal static unsafe class ProductChoice
             launch.Occupied = launch.Pieces!.ShortRows;
         }
 
-        if ((variant.Has(Traits.Pieces) || !RowPieces.AreNeeded(right)) && (unmasked || !producer.Multiply.IsRisky) &&
+        if ((variant.Has(Traits.Pieces) || !RowPieces.AreNeeded(right, resources.Grain)) && (unmasked || !producer.Multiply.IsRisky) &&
             2 * setup.Work!.Value.PullTerms > right.Count && ++right.Views.Scans > 1)
         {
             (variant.Traversal, launch.Slices) =
                 (Traversal.SlicedPull, right.Views.Slices(resources, SlicedPull.ReadsValues(kernel, producer)));
             variant.Traits |= setup.Context.Settings.Costs.GathersSlices ? Traits.Gather : 0;
-            var isFar = SlicedPull.ReadsVector(kernel, producer) && left.Columns * left.ElementSize > FarBytes;
+            var isFar = SlicedPull.ReadsVector(kernel, producer) && left.Columns * left.ElementSize > setup.Thresholds.FarBytes;
             variant.Traits |= isFar ? Traits.FarVector : 0;
             variant.Traits |= launch.Slices.Ranks is null ? 0 : Traits.Ranked;
         }
@@ -259,7 +247,7 @@ internal static unsafe class ProductChoice
 
     private static bool TryPieces(Setup setup, Store store)
     {
-        setup.Launch.Pieces = RowPieces.AreNeeded(store) ? store.Views.Pieces(setup.Resources) : null;
+        setup.Launch.Pieces = RowPieces.AreNeeded(store, setup.Resources.Grain) ? store.Views.Pieces(setup.Resources) : null;
         setup.Variant.Traits |= setup.Launch.Pieces is null ? 0 : Traits.Pieces;
         return setup.Launch.Pieces is not null;
     }

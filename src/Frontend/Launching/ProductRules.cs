@@ -7,9 +7,6 @@ namespace Fusion;
 /// <summary>The rules of <see cref="ProductChoice"/> that need only counts, and so serve a forecast too.</summary>
 internal static class ProductRules
 {
-    /// <summary>About what a core's own cache holds; the rows of a larger matrix are fetched ahead.</summary>
-    private const long CachedEntries = 1 << 16;
-
     /// <summary>What transposing costs for each entry, in pulled terms.</summary>
     private const double TransposeCost = 8;
 
@@ -34,22 +31,22 @@ internal static class ProductRules
     /// Whether a push writes a bitmap. With a term or more for each position, a bitmap row takes them faster than any
     /// accumulator.
     /// </summary>
-    public static bool PushSweeps(Producer producer, bool vector, double terms, long rows, long columns) => vector
-        ? terms * (producer.Limit == Terms.True ? 1 : WithinLimit) > 4096 + (columns / 16.0)
-        : producer.Mask == Terms.True && columns <= 4096 && terms > Resources.Grain + ((double)rows * columns);
+    public static bool PushSweeps(Thresholds limits, Producer producer, bool vector, double terms, long rows, long columns) => vector
+        ? terms * (producer.Limit == Terms.True ? 1 : WithinLimit) > limits.LeastSweptPush + (columns / 16.0)
+        : producer.Mask == Terms.True && columns <= 4096 && terms > limits.Grain + ((double)rows * columns);
 
     /// <summary>A push's terms, and the bitmap that it may have to sweep.</summary>
     public static double PushWork(Variant variant, double terms, long columns) =>
         terms + (variant.Has(Traits.Sweep) ? columns / 4 : 0);
 
     /// <summary>How a push reads a right factor of this size.</summary>
-    public static Traits PushReads(bool vector, double entries, long rows) =>
-        (vector || entries > CachedEntries ? Traits.Prefetch : 0) |
-        (vector && entries > CachedEntries && HasShortRows(entries, rows) ? Traits.ShortRows : 0);
+    public static Traits PushReads(Thresholds limits, bool vector, double entries, long rows) =>
+        (vector || entries > limits.CachedEntries ? Traits.Prefetch : 0) |
+        (vector && entries > limits.CachedEntries && HasShortRows(entries, rows) ? Traits.ShortRows : 0);
 
     /// <summary>The same for a large pull that reads each row to its end.</summary>
-    public static Traits PullReads(double entries, long rows) =>
-        entries > CachedEntries && !HasShortRows(entries, rows) ? Traits.Prefetch : 0;
+    public static Traits PullReads(Thresholds limits, double entries, long rows) =>
+        entries > limits.CachedEntries && !HasShortRows(entries, rows) ? Traits.Prefetch : 0;
 
     /// <summary>The same for a matrix's dot products.</summary>
     public static Traits DotReads(double entries, long rows) => entries > 6 * rows ? Traits.Prefetch : 0;

@@ -234,7 +234,7 @@ internal sealed unsafe class Results(Setup setup)
 
         store.IndexBlock = setup.Resources.Rent(store.Count, store.Indices.Size);
         store.ValueBlock ??= setup.Resources.Rent(store.Count, store.ElementSize);
-        (setup.Resources with { Threads = store.Count + store.Slots < Resources.Grain ? 1 : setup.Resources.Threads }).For(
+        (setup.Resources with { Threads = store.Count + store.Slots < setup.Thresholds.Grain ? 1 : setup.Resources.Threads }).For(
             Launch.Tasks,
             [MethodImpl(MethodImplOptions.AggressiveOptimization)] (task) =>
             {

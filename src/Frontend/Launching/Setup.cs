@@ -39,6 +39,8 @@ internal sealed class Setup(Context context) : IOperandCounts
 
     public Resources Resources => Frame.Resources;
 
+    public Thresholds Thresholds => Frame.Resources.Thresholds;
+
     public HostVariant Current => Kernels[Variant];
 
     public void Begin(Step step, StepFrame frame)

@@ -31,11 +31,11 @@ public abstract class BinaryOp : Operator
 
     /// <summary>1, whatever the values.</summary>
     public static BinaryOp<T> Pair<T>()
-        where T : unmanaged => Define<T, T>(static (a, b) => Terms.Number(a.Type, 1), Commutative);
+        where T : unmanaged => Define<T, T>(static (a, b) => Units.One(a.Type), Commutative);
 
     /// <summary>a + b; "or" for truth values.</summary>
     public static BinaryOp<T> Plus<T>()
-        where T : unmanaged => Define<T, T>(Arithmetic.Plus, Commutative);
+        where T : unmanaged => Define<T, T>(Arithmetic.Plus, CommutativeIfNumber<T>());
 
     /// <summary>a - b.</summary>
     public static BinaryOp<T> Minus<T>()
@@ -47,7 +47,7 @@ public abstract class BinaryOp : Operator
 
     /// <summary>a * b; "and" for truth values.</summary>
     public static BinaryOp<T> Times<T>()
-        where T : unmanaged => Define<T, T>(Arithmetic.Times, Commutative);
+        where T : unmanaged => Define<T, T>(Arithmetic.Times, CommutativeIfNumber<T>());
 
     /// <summary>a / b. It never throws: an integer over 0 is the limit of its sign, and 0 / 0 is 0.</summary>
     public static BinaryOp<T> Divide<T>()
@@ -99,11 +99,13 @@ public abstract class BinaryOp : Operator
 
     /// <summary>a == b.</summary>
     public static BinaryOp<bool> Equal<T>()
-        where T : unmanaged => Define<T, bool>(static (a, b) => Arithmetic.Compare(TermKind.Equal, a, b), Commutative);
+        where T : unmanaged =>
+            Define<T, bool>(static (a, b) => Arithmetic.Compare(TermKind.Equal, a, b), CommutativeIfNumber<T>());
 
     /// <summary>a != b.</summary>
     public static BinaryOp<bool> NotEqual<T>()
-        where T : unmanaged => Define<T, bool>(static (a, b) => Arithmetic.Compare(TermKind.NotEqual, a, b), Commutative);
+        where T : unmanaged =>
+            Define<T, bool>(static (a, b) => Arithmetic.Compare(TermKind.NotEqual, a, b), CommutativeIfNumber<T>());
 
     /// <summary>a &lt; b.</summary>
     public static BinaryOp<bool> Less<T>()
@@ -149,6 +151,9 @@ public abstract class BinaryOp : Operator
         where TRight : unmanaged
         where TResult : unmanaged => new(LambdaReader.Read(function, 2, properties));
 
+    /// <summary>A struct's operators are its author's, and nothing is known of them: matrices and quaternions do not commute.</summary>
+    internal static OperatorProperties CommutativeIfNumber<T>() => Numbers<T>.Commute;
+
     private static Term Logical(TermKind kind, Term a, Term b) =>
         Arithmetic.Cast(Terms.Binary(kind, Arithmetic.Cast(a, typeof(bool)), Arithmetic.Cast(b, typeof(bool))), a.Type);
 
@@ -171,6 +176,12 @@ public abstract class BinaryOp : Operator
                 Describe(member, Arithmetic.Cast(index, Arithmetic.Integer(Terms.Default(typeof(T)), member).Type), typeof(T));
             return new BinaryOp<T>(At(inProduct)) { ElementWise = new(At(elementWise)) };
         });
+
+    /// <summary>Asked once for each type, because every infix operation passes here.</summary>
+    private static class Numbers<T>
+    {
+        public static readonly OperatorProperties Commute = Types.IsBuiltIn(typeof(T)) ? Commutative : None;
+    }
 }
 
 /// <summary>An operator on two values.</summary>

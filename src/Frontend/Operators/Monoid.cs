@@ -6,17 +6,22 @@ using Fusion.Planning;
 
 namespace Fusion;
 
-/// <summary>Associative, commutative operators with an identity, which reductions and products fold with.</summary>
+/// <summary>
+/// Associative operators, which reductions and products fold with. Structs are folded in the order of their indices, so their
+/// operators need not commute.
+/// </summary>
 public static class Monoid
 {
     /// <summary>The sum; "or" for truth values.</summary>
     public static Monoid<T> Plus<T>()
-        where T : unmanaged => Define(BinaryOp.Plus<T>, Zero, static type => type == typeof(bool) ? Terms.True : null);
+        where T : unmanaged => Define(BinaryOp.Plus<T>, Units.FindZero, static type => type == typeof(bool) ? Terms.True : null);
 
     /// <summary>The product; "and" for truth values.</summary>
     public static Monoid<T> Times<T>()
         where T : unmanaged =>
-            Define(BinaryOp.Times<T>, One, static type => Types.IsFloat(type) || !Types.IsReal(type) ? null : Zero(type));
+            Define(
+            BinaryOp.Times<T>, static type => Types.IsReal(type) ? One(type) : null,
+            static type => Types.IsFloat(type) || !Types.IsReal(type) ? null : Zero(type));
 
     /// <summary>The least, ignoring NaN.</summary>
     public static Monoid<T> Min<T>()
@@ -59,7 +64,7 @@ public static class Monoid
     public static Monoid<bool> Xnor() => Define(BinaryOp.Xnor<bool>, One, null);
 
     /// <summary>A monoid from a lambda, which is inlined into kernels. What it captures is read now.</summary>
-    /// <param name="function">Associative and commutative.</param>
+    /// <param name="function">Associative; on numbers and truth values, commutative too.</param>
     /// <param name="identity">The value that changes no other.</param>
     /// <param name="terminal">A value that no other changes, at which a dot product may stop.</param>
     /// <param name="properties">Further promises.</param>
@@ -68,27 +73,25 @@ public static class Monoid
         OperatorProperties properties = OperatorProperties.None)
         where T : unmanaged
     {
-        var parts = LambdaReader.Read(function, 2, properties | OperatorProperties.Commutative, freezes: true);
-        return Make<T>(parts, Terms.Constant(identity), Terms.Constant(identity), terminal is { } last
-            ? Terms.Constant(last)
-            : null);
+        var parts = LambdaReader.Read(function, 2, properties | BinaryOp.CommutativeIfNumber<T>(), freezes: true);
+        return Make<T>(parts, Terms.Constant(identity), neutral: null, terminal is { } last ? Terms.Constant(last) : null);
     }
 
     internal static Recipe ZeroOf<T>()
         where T : unmanaged => Recipe.Literal(Types.IsBuiltIn(typeof(T)) ? default : (T)Zero(typeof(T)).Data!);
 
-    private static Term Zero(Type type) => Types.IsBuiltIn(type) ? Terms.Number(type, 0) : Declared(type, "AdditiveIdentity");
+    /// <summary>The sum, for a use that needs its value when there is nothing to add.</summary>
+    internal static Monoid<T> PlusWithZero<T>()
+        where T : unmanaged
+    {
+        var plus = Plus<T>();
+        _ = plus.Neutral ?? Zero(typeof(T));
+        return plus;
+    }
 
-    private static Term One(Type type) =>
-        Types.IsBuiltIn(type) ? Terms.Number(type, 1) : Declared(type, "MultiplicativeIdentity");
+    private static Term Zero(Type type) => Units.Zero(type);
 
-    /// <summary>A struct's own identity: its + may be a minimum, whose identity is not its default value.</summary>
-    private static Term Declared(Type type, string identity) =>
-        Array.Find(type.GetProperties(BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic), property =>
-            property.PropertyType == type && property.Name.EndsWith(identity, StringComparison.Ordinal)) is { } declared
-            ? Terms.Constant(declared.GetValue(null)!)
-            : throw new NotSupportedException(
-                $"{type.Name} has no static {identity}; implement I{identity}, or write the operator or monoid yourself.");
+    private static Term One(Type type) => Units.One(type);
 
     private static Term Least(Type type) => Terms.Constant(Types.Limit(type, greatest: false));
 
@@ -97,29 +100,45 @@ public static class Monoid
     private static Term AllBits(Type type) => Types.IsSigned(type) ? Terms.Number(type, -1) : Greatest(type);
 
     private static Monoid<T> Define<T>(
-        Func<BinaryOp<T>> combine, Func<Type, Term> identity, Func<Type, Term?>? terminal, [CallerMemberName] string member = "")
+        Func<BinaryOp<T>> combine, Func<Type, Term?> identity, Func<Type, Term?>? terminal, [CallerMemberName] string member = "")
         where T : unmanaged => Predefined.Get(typeof(T), member, () =>
         {
-            var parts = combine().Parts;
-            var start = Types.IsFloat(typeof(T)) && member is nameof(Plus) or nameof(Min) or nameof(Max)
-                ? Terms.Constant(Convert.ChangeType(member == nameof(Plus) ? -0.0 : double.NaN, typeof(T), null))
-                : identity(typeof(T));
-            return Make<T>(parts, identity(typeof(T)), start, terminal?.Invoke(typeof(T)));
+            var (parts, unit) = (combine().Parts, identity(typeof(T)));
+            return Make<T>(parts, unit, NeutralStart(typeof(T), member, unit), terminal?.Invoke(typeof(T)));
         });
 
-    private static Monoid<T> Make<T>(Operator.Definition parts, Term identity, Term start, Term? terminal)
+    /// <summary>
+    /// A value that changes no bit of any other, if there is one. An identity need not be that: 0 + -0 is 0, and the complex
+    /// 1 times an infinity has a NaN.
+    /// </summary>
+    private static Term? NeutralStart(Type type, string monoid, Term? identity) => monoid switch
+    {
+        nameof(Any) => identity,
+        nameof(Plus) when Types.IsFloat(type) => Terms.Constant(Convert.ChangeType(-0.0, type, null)),
+        nameof(Plus) when Types.IsComplex(type) => Terms.Constant(Activator.CreateInstance(type, -0.0, -0.0)!),
+        nameof(Min) or nameof(Max) when Types.IsFloat(type) => Terms.Constant(Convert.ChangeType(double.NaN, type, null)),
+        _ => Types.IsReal(type) ? identity : null,
+    };
+
+    private static Monoid<T> Make<T>(Operator.Definition parts, Term? identity, Term? neutral, Term? terminal)
         where T : unmanaged
     {
-        var idempotent = parts.Properties.HasFlag(OperatorProperties.Idempotent) || parts.Body is
+        var isLattice = parts.Body is
         {
-            Kind: TermKind.And or
-            TermKind.Or, Arguments: [{ Kind: TermKind.Argument }, { Kind: TermKind.Argument }]
+            Kind: TermKind.And or TermKind.Or, Arguments: [{ Kind: TermKind.Argument }, { Kind: TermKind.Argument }],
         };
-        return new(parts with { Fold = new(parts.Body, start, terminal, idempotent), Neutral = identity });
+        var idempotent = isLattice || parts.Properties.HasFlag(OperatorProperties.Idempotent);
+        var takesAny = parts.Body.Kind == TermKind.Argument && neutral is not null;
+        var fold = new Fold(parts.Body, neutral ?? Terms.Default(typeof(T)), terminal, idempotent)
+        {
+            StartIsNeutral = neutral is not null,
+            Commutes = takesAny || parts.Properties.HasFlag(OperatorProperties.Commutative),
+        };
+        return new(parts with { Fold = fold, Neutral = identity });
     }
 }
 
-/// <summary>An associative, commutative operator with an identity.</summary>
+/// <summary>An associative operator that reductions and products fold with.</summary>
 /// <typeparam name="T">The type of the result.</typeparam>
 public sealed class Monoid<T> : BinaryOp<T>
     where T : unmanaged

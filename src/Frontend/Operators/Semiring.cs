@@ -8,13 +8,14 @@ namespace Fusion;
 /// The algebras of products, named by addition and then multiplication. Operands are cast to the type argument.
 /// </summary>
 /// <remarks>
-/// Integer min-plus and max-plus are not declared distributive: a sum that wraps around would break the promise.
+/// Integer min-plus and max-plus are not declared distributive: a sum that wraps around would break the promise. Nor is
+/// plus-times on a struct, whose operators may be anything.
 /// </remarks>
 public static class Semiring
 {
     /// <summary>The sum of the products.</summary>
     public static Semiring<T> PlusTimes<T>()
-        where T : unmanaged => Define(Monoid.Plus<T>, BinaryOp.Times<T>, distributive: true);
+        where T : unmanaged => Define(Monoid.Plus<T>, BinaryOp.Times<T>, distributive: Types.IsBuiltIn(typeof(T)));
 
     /// <summary>The sum of the left values.</summary>
     public static Semiring<T> PlusFirst<T>()
@@ -108,7 +109,8 @@ public static class Semiring
     /// <param name="add">Folds the terms.</param>
     /// <param name="multiply">Makes a term from an entry of each factor.</param>
     /// <param name="distributive">
-    /// Promises that the multiplication is associative and distributes, so chains may be regrouped.
+    /// Promises that the multiplication is associative and distributes, and that the addition commutes. Chains may then be
+    /// regrouped, which gives both operators other values than the program as written would.
     /// </param>
     public static Semiring<T> Create<T>(Monoid<T> add, BinaryOp<T> multiply, bool distributive = false)
         where T : unmanaged => new(add, multiply, distributive);

@@ -20,7 +20,7 @@ public abstract class UnaryOp : Operator
 
     /// <summary>1, whatever the value.</summary>
     public static UnaryOp<T> One<T>()
-        where T : unmanaged => Define<T, T>(static a => Terms.Number(a.Type, 1));
+        where T : unmanaged => Define<T, T>(static a => Units.One(a.Type));
 
     /// <summary>-a; a truth value is unchanged.</summary>
     public static UnaryOp<T> Negate<T>()
@@ -28,7 +28,7 @@ public abstract class UnaryOp : Operator
 
     /// <summary>1 / a.</summary>
     public static UnaryOp<T> Reciprocal<T>()
-        where T : unmanaged => Define<T, T>(static a => Arithmetic.Divide(Terms.Number(a.Type, 1), a));
+        where T : unmanaged => Define<T, T>(static a => Arithmetic.Divide(Units.One(a.Type), a));
 
     /// <summary>The absolute value of a real number.</summary>
     public static UnaryOp<T> Abs<T>()

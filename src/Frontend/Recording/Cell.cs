@@ -51,7 +51,17 @@ internal sealed class Cell(Operation operation, long rows, long columns, Cell[] 
     public long Walk;
     public int Number;
 
+    /// <summary>A value that is the same at more positions than this is treated as the spread of a scalar, which it is.</summary>
+    private const long VastPositions = 1 << 20;
+
+    private bool fillsWhilePending;
+
     public bool Busy => Holder != 0;
+
+    public bool IsVast => Value is Store { Format: StorageFormat.Full, Iso: true, Count: > VastPositions };
+
+    /// <summary>See <see cref="Operation.Fills"/>.</summary>
+    public bool Fills => Value is null ? fillsWhilePending : Operation.Rank == 0 || IsVast;
 
     public bool IsPending => Value is null && Failure is null;
 
@@ -60,6 +70,20 @@ internal sealed class Cell(Operation operation, long rows, long columns, Cell[] 
         : FormattableString.Invariant($"a {Rows} x {Columns} matrix");
 
     public static InvalidOperationException Race() => new("A container was changed on one thread while another read it.");
+
+    /// <summary>Works out what follows from the inputs as they are now.</summary>
+    public void Measure()
+    {
+        var (depth, weight, filling) = (0, 0, 0u);
+        for (var number = 0; number < Inputs.Length; number++)
+        {
+            var input = Inputs[number];
+            (depth, weight) = (Math.Max(depth, input.Depth + 1), weight + input.Weight + 1);
+            filling |= number < Operation.MostOperands && input.Fills ? 1u << number : 0;
+        }
+
+        (Depth, Weight, fillsWhilePending) = (depth, weight, Operation.Fills(filling));
+    }
 
     public void Unclaim()
     {

@@ -26,17 +26,33 @@ internal static class Extremes
     {
         ArgumentOutOfRangeException.ThrowIfNegative(relative);
         ArgumentOutOfRangeException.ThrowIfNegative(absolute);
-        var domain = Types.IsComplex(type) ? type : typeof(double);
-        Term a = Terms.Argument(0, domain), b = Terms.Argument(1, domain),
-            distance = Arithmetic.Function("Abs", Arithmetic.Minus(a, b));
-        var larger = Arithmetic.Max(Arithmetic.Function("Abs", a), Arithmetic.Function("Abs", b));
+        var domain = Types.IsComplex(type) || Types.IsInteger(type) ? type : typeof(double);
+        Term a = Terms.Argument(0, domain), b = Terms.Argument(1, domain);
+        var larger = Arithmetic.Max(Magnitude(a), Magnitude(b));
         var allowed = Arithmetic.Max(
             Arithmetic.Times(Terms.Argument(2, typeof(double)), larger), Terms.Argument(3, typeof(double)));
-        var near = Terms.And(
-            Terms.Binary(TermKind.LessOrEqual, distance, allowed),
-            Terms.Binary(TermKind.Less, distance, Terms.Constant(double.PositiveInfinity)));
+        var near = Types.IsInteger(domain) ? IntegersWithin(a, b, allowed) : FloatsWithin(a, b, allowed);
         var far = Terms.Not(Terms.Or(Arithmetic.Compare(TermKind.Equal, a, b), near));
         return new(new("far apart", far, [domain, domain, typeof(double), typeof(double)],
             [ScalarValue.Of(relative), ScalarValue.Of(absolute)]));
+    }
+
+    private static Term Magnitude(Term a) =>
+        Arithmetic.Function("Abs", Types.IsInteger(a.Type) ? Arithmetic.Cast(a, typeof(double)) : a);
+
+    private static Term FloatsWithin(Term a, Term b, Term allowed)
+    {
+        var distance = Magnitude(Arithmetic.Minus(a, b));
+        return Terms.And(
+            Terms.Binary(TermKind.LessOrEqual, distance, allowed),
+            Terms.Binary(TermKind.Less, distance, Terms.Constant(double.PositiveInfinity)));
+    }
+
+    /// <summary>A double cannot tell large integers apart, and 64 unsigned bits hold the distance between any two.</summary>
+    private static Term IntegersWithin(Term a, Term b, Term allowed)
+    {
+        static Term Unsigned(Term number) => Arithmetic.Cast(number, typeof(ulong));
+        var distance = Arithmetic.Minus(Unsigned(Arithmetic.Max(a, b)), Unsigned(Arithmetic.Min(a, b)));
+        return Terms.Binary(TermKind.LessOrEqual, distance, Unsigned(allowed));
     }
 }

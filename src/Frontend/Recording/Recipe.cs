@@ -9,9 +9,6 @@ namespace Fusion;
 /// </summary>
 internal sealed class Recipe(Cell cell, Context? context, Recipe[]? operands = null)
 {
-    private const int DeepestExpression = 96;
-    private const int HeaviestExpression = 2048;
-
     public Cell Cell { get; private set; } = cell;
 
     /// <summary>Null for constants, which suit any context.</summary>
@@ -57,10 +54,7 @@ internal sealed class Recipe(Cell cell, Context? context, Recipe[]? operands = n
         foreach (var operand in operands)
         {
             context = Context.Join(context, operand.Context);
-            if (operand.Cell.Depth > DeepestExpression || operand.Cell.Weight > HeaviestExpression)
-            {
-                operand.Flush();
-            }
+            Backlog.OfExpression.Enforce(operand.Cell, operand.Context);
         }
 
         Link(cell, operands);
@@ -83,21 +77,6 @@ internal sealed class Recipe(Cell cell, Context? context, Recipe[]? operands = n
             }
 
             Revive();
-        }
-    }
-
-    /// <summary>Computes pending work so that it stays bounded. It is not the user's wait, so nothing goes stale.</summary>
-    public void Flush()
-    {
-        var cell = Cell;
-        if (cell.Operation.IsView && cell.Depth <= 2 * DeepestExpression && cell.Weight <= 2 * HeaviestExpression)
-        {
-            Evaluation.Run(Context ?? Context.Default, Array.FindAll(cell.Inputs, input => !input.Operation.IsView),
-                byUser: false, default);
-        }
-        else
-        {
-            Evaluation.Run(Context ?? Context.Default, [cell], byUser: false, default);
         }
     }
 
@@ -136,8 +115,12 @@ internal sealed class Recipe(Cell cell, Context? context, Recipe[]? operands = n
                 {
                     for (; linked < operands.Length && operands[linked].TryClaim(); linked++)
                     {
-                        var input = cell.Inputs[linked] = operands[linked].Cell;
-                        (cell.Depth, cell.Weight) = (Math.Max(cell.Depth, input.Depth + 1), cell.Weight + input.Weight + 1);
+                        cell.Inputs[linked] = operands[linked].Cell;
+                    }
+
+                    if (linked == operands.Length)
+                    {
+                        cell.Measure();
                     }
                 }
 
@@ -219,17 +202,11 @@ internal sealed class Recipe(Cell cell, Context? context, Recipe[]? operands = n
                 var cell = recipe.Cell =
                     new(dead.Operation, dead.Rows, dead.Columns, Array.ConvertAll(operands, operand => operand.Cell));
                 (cell.Claims, cell.Promised, cell.Evaluated) = (1, true, true);
-                foreach (var input in cell.Inputs)
-                {
-                    (input.Claims, cell.Depth, cell.Weight) =
-                        (input.Claims + 1, Math.Max(cell.Depth, input.Depth + 1), cell.Weight + input.Weight + 1);
-                }
+                Array.ForEach(cell.Inputs, input => input.Claims++);
+                cell.Measure();
             }
 
-            if (recipe.Cell.Depth > DeepestExpression || recipe.Cell.Weight > HeaviestExpression)
-            {
-                recipe.Flush();
-            }
+            Backlog.OfExpression.Enforce(recipe.Cell, recipe.Context);
         }
     }
 }

@@ -17,7 +17,8 @@ internal readonly record struct Update<T>(Recipe? Mask, BinaryOp? Accumulate, bo
         var mask = Mask is null ? null : Algebra.Like(old, Mask, "mask");
         if (Accumulate is not null)
         {
-            var sum = Algebra.Union(old, mask is null || Replace ? value : Algebra.Mask(value, mask), Accumulator());
+            // The mask comes first, so that the accumulator sees only the pairs that it admits.
+            var sum = Algebra.Union(old, mask is null ? value : Algebra.Mask(value, mask), Accumulator());
             return mask is not null && Replace ? Algebra.Mask(sum, mask) : sum;
         }
 

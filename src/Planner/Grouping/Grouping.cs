@@ -14,44 +14,25 @@ internal sealed class Group(Node first)
     public Dictionary<Node, Node> Updates { get; } = [];
 }
 
-/// <summary>One node's use of a stored or grouped node, seen through views.</summary>
-/// <param name="Node">What is read.</param>
-/// <param name="Aligned">At the position being computed and no sooner, so both can be in one kernel.</param>
-/// <param name="Scattered">At other positions.</param>
-internal sealed record Read(Node Node, bool Aligned, bool Scattered);
-
 /// <summary>Two nodes that might share a kernel.</summary>
 internal sealed record Pair(Node First, Node Second);
 
 /// <summary>
-/// Divides a DAG into steps. Each node starts alone; views join no group, and are computed wherever they are read.
+/// Divides a DAG into steps. Each node starts alone, but for those that are inlined wherever they are read.
 /// </summary>
 internal sealed class Grouping
 {
-    private const int MostViewReads = 6;
     private const int MostStores = 12;
     private const int MostScalars = 48;
 
     private readonly Dictionary<Node, Group> groups = [];
-    private readonly Dictionary<Node, Read[]> reads = [];
-    private readonly HashSet<Node> inlined = [];
+    private readonly Inlining inlining;
 
     public Grouping(PassContext context)
     {
-        Context = context;
-        var stored = context.Dag.Nodes.SelectMany(node => node.Inputs.Where((_, input) => node.Operation.NeedsStored(input)))
-            .Concat(context.Dag.Targets.Where(target => target.Kind == NodeKind.Transpose)).Select(Untransposed)
-            .Concat(context.Dag.Targets).ToHashSet();
-        foreach (var node in context.Dag.Nodes.Where(node => node.Kind >= NodeKind.Empty))
+        (Context, inlining) = (context, new(context.Dag));
+        foreach (var node in context.Dag.Nodes.Where(node => node.Kind >= NodeKind.Empty && !IsInlined(node)))
         {
-            reads[node] = [.. FindReads(node).Distinct()];
-            var isView = node.Operation.IsView || (node.Rank == 0 && node.Operation.IsElementWise);
-            if (isView && !stored.Contains(node) && (reads[node].Length <= MostViewReads || node.Inputs.Count == 1))
-            {
-                inlined.Add(node);
-                continue;
-            }
-
             Nodes.Add(node);
             Groups.Add(groups[node] = new(node));
         }
@@ -69,17 +50,17 @@ internal sealed class Grouping
 
     /// <summary>Each node with each consumer that could share its kernel.</summary>
     public IEnumerable<Pair> Neighbours =>
-        Nodes.SelectMany(node => reads[node].Where(read => read.Aligned && groups.ContainsKey(read.Node))
+        Nodes.SelectMany(node => Reads(node).Where(read => read.Aligned && groups.ContainsKey(read.Node))
             .Select(read => new Pair(read.Node, node)));
 
     public Group this[Node node] => groups[node];
 
-    public Read[] Reads(Node node) => reads[node];
+    public Read[] Reads(Node node) => inlining.Reads(node);
 
-    public bool IsInlined(Node node) => inlined.Contains(node);
+    public bool IsInlined(Node node) => inlining.IsInlined(node);
 
     public bool IsOutput(Node node) => Context.Dag.Targets.Contains(node) ||
-        Nodes.Exists(reader => groups[reader] != groups[node] && Array.Exists(reads[reader], read => read.Node == node));
+        Nodes.Exists(reader => groups[reader] != groups[node] && Array.Exists(Reads(reader), read => read.Node == node));
 
     /// <summary>The other groups whose results a group reads.</summary>
     public IEnumerable<Group> Needs(Group group) => group.Nodes.SelectMany(Reads)
@@ -120,19 +101,8 @@ internal sealed class Grouping
         return true;
     }
 
-    private static Node Untransposed(Node node) => node.Kind == NodeKind.Transpose ? Untransposed(node[0]) : node;
-
-    private IEnumerable<Read> FindReads(Node node)
-    {
-        var rank = node.Operation.IsReduction ? node[0].Rank : node.Rank;
-        return node.Inputs.SelectMany((input, number) =>
-        {
-            var scattered = node.Operation.NeedsStored(number) || node.Kind == NodeKind.Transpose;
-            var aligned = !scattered && !node.Operation.IsProducer && input.Rank == rank;
-            return (inlined.Contains(input) ? reads[input] : [new Read(input, true, false)])
-                .Select(read => new Read(read.Node, read.Aligned && aligned, read.Scattered || scattered));
-        });
-    }
+    /// <summary>Such a node costs nothing alone, but would make a kernel that it shared visit every position.</summary>
+    private static bool IsUniform(Node node) => (node.Kind == NodeKind.Reduce ? node[0] : node).IsUniform;
 
     private string? Obstacle(Node first, Node second)
     {
@@ -144,9 +114,10 @@ internal sealed class Grouping
         return all.Exists(node => node.Operation.IsRearrangement) ? "a rearrangement runs no generated kernel"
             : Waits(a, b) || Waits(b, a) ? "one needs the whole of the other before it starts"
             : a.Producer is not null && b.Producer is not null ? "a kernel has one product"
+            : IsUniform(first) != IsUniform(second) ? "one has the same value everywhere, and needs no pass"
             : Reaches(a, b) || Reaches(b, a) ? "another step must run between them"
-            : all.Count > Math.Min(Context.Costs.LargestKernel, 32) || outside.Count(read => read.Node.Rank > 0) > MostStores ||
-                outside.Count > MostScalars ? "the kernel would be too large"
+            : all.Union(all.SelectMany(inlining.Brings)).Count() > Math.Min(Context.Costs.LargestKernel, 32) ||
+                outside.Count(read => read.Node.Rank > 0) > MostStores || outside.Count > MostScalars ? "the kernel would be too large"
             : Context.Costs.Fuses(first, second) ? null : "the cost model declined";
     }
 

@@ -7,8 +7,21 @@ public sealed class Node
 {
     private readonly Node[] inputs;
 
-    internal Node(Operation operation, Extent rows, Extent columns, Node[] inputs, int argument = -1) =>
+    internal Node(Operation operation, Extent rows, Extent columns, Node[] inputs, int argument = -1)
+    {
         (Operation, Rows, Columns, this.inputs, Argument) = (operation, rows, columns, inputs, argument);
+        var filling = 0u;
+        for (var number = 0; number < Math.Min(inputs.Length, Operation.MostOperands); number++)
+        {
+            filling |= inputs[number].Fills ? 1u << number : 0;
+        }
+
+        Fills = operation.Fills(filling);
+        var ignoresPosition = operation.Operator?.UsesPosition != true &&
+            operation.Kind is not (NodeKind.BroadcastRows or NodeKind.BroadcastColumns or NodeKind.Gather);
+        IsUniform = Fills && operation.Rank > 0 && ignoresPosition &&
+            Array.TrueForAll(inputs, input => input.Rank == 0 || input.IsUniform || input.Kind == NodeKind.Empty);
+    }
 
     /// <summary>What it computes.</summary>
     public NodeKind Kind => Operation.Kind;
@@ -39,6 +52,12 @@ public sealed class Node
 
     /// <summary>For a leaf, where each run has its value.</summary>
     internal int Argument { get; }
+
+    /// <summary>See <see cref="Operation.Fills"/>.</summary>
+    internal bool Fills { get; }
+
+    /// <summary>Whether it fills with a single value, so that by itself it costs nothing to compute or store.</summary>
+    internal bool IsUniform { get; }
 
     internal Node this[int input] => inputs[input];
 

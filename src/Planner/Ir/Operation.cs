@@ -24,12 +24,18 @@ internal enum Marks
 
     /// <summary>A product that may drop the terms that fail a later comparison.</summary>
     Limited = 64,
+
+    /// <summary>A source with one stored value at more positions than could be stored one by one.</summary>
+    Vast = 128,
 }
 
 /// <summary>All of a node but its inputs and its size: what the plan cache compares.</summary>
 internal readonly record struct Operation(
     NodeKind Kind, Type Type, int Rank, Operator? Operator = null, Operator? Monoid = null, Marks Marks = Marks.None)
 {
+    /// <summary>The most inputs that decide where a result has entries. Any others are scalars, or a product's mask.</summary>
+    public const int MostOperands = 3;
+
     /// <summary>Which pairs of entries a product counts, over the same arguments as its operator.</summary>
     public Term? Filter { get; init; }
 
@@ -45,6 +51,23 @@ internal readonly record struct Operation(
     /// <summary>A way of reading other values, which costs nothing until it is used and may be too large to store.</summary>
     public bool IsView => Has(Marks.IsMask) ||
         Kind is NodeKind.Empty or NodeKind.Transpose or (>= NodeKind.Structure and <= NodeKind.BroadcastColumns);
+
+    /// <summary>
+    /// Whether the result <i>fills</i>: has entries by its shape rather than where stored entries are, as <c>A.FillMissing(0)</c>
+    /// does. Storing that costs every position, however few a later mask keeps. Bit k says whether input k fills; a scalar does.
+    /// </summary>
+    public bool Fills(uint inputs) => Rank == 0 || Kind switch
+    {
+        NodeKind.Source => Has(Marks.Vast),
+        NodeKind.Spread or NodeKind.Complement or NodeKind.BroadcastRows or NodeKind.BroadcastColumns => true,
+        NodeKind.Apply or NodeKind.Select or NodeKind.Structure or NodeKind.Transpose or NodeKind.Extract or NodeKind.Reshape =>
+            (inputs & 1) != 0,
+        NodeKind.Gather => (inputs & 2) != 0,
+        NodeKind.Intersect or NodeKind.Mask => (inputs & 3) == 3,
+        NodeKind.Union or NodeKind.PaddedUnion or NodeKind.Fallback => (inputs & 3) != 0,
+        NodeKind.Choose => (inputs & 3) == 3 || (inputs & 4) != 0,
+        _ => false,
+    };
 
     public bool Has(Marks marks) => (Marks & marks) != 0;
 

@@ -32,6 +32,12 @@ internal sealed class BufferPool(long budget, Action? reclaim = null)
 
     public long BytesInUse => HeldBytes - Volatile.Read(ref idleBytes);
 
+    /// <summary>
+    /// The most that one array may take if it only saves time. It follows from the budget and not from what is free, so that
+    /// choices do not depend on the garbage collector.
+    /// </summary>
+    public long SpareBytes => budget / 16;
+
     /// <summary>A refusal with the name of the operation that met it.</summary>
     public static InsufficientMemoryException During(string operation, InsufficientMemoryException refusal) =>
         new($"Out of memory in {operation}: {refusal.Message}", refusal);

@@ -11,7 +11,7 @@ internal readonly unsafe struct RowCounters
     public RowCounters(Resources resources, long slots, long entries)
     {
         this.slots = slots;
-        Parts = (int)Math.Clamp(entries / (slots + Resources.Grain), 1, resources.Threads);
+        Parts = (int)Math.Clamp(entries / (slots + resources.Grain), 1, resources.Threads);
         counters = resources.RentZeroed(Store.Cells(slots, Parts), sizeof(long));
     }
 

@@ -11,7 +11,7 @@ internal static unsafe class Packer
     public static void Run(Resources resources, Store store, Store result)
     {
         var words = store.Rows * store.Words;
-        var parts = (int)Math.Clamp(((words / 2) + store.Count) / (Resources.Grain / 2), 1, resources.Threads);
+        var parts = (int)Math.Clamp(((words / 2) + store.Count) / (resources.Grain / 2), 1, resources.Threads);
         var starts = new long[parts];
         long Bound(int part) => words * part / parts;
         resources.For(parts - 1, part => starts[part + 1] = Count(store, Bound(part), Bound(part + 1)));

@@ -5,8 +5,9 @@ namespace Fusion.Runtime;
 /// <summary>What an operation may use: memory, threads, and time until it is cancelled.</summary>
 internal readonly unsafe record struct Resources(BufferPool Pool, int Threads, CancellationToken Cancellation = default)
 {
-    /// <summary>The least work, in entries, that repays handing it to another thread.</summary>
-    public const long Grain = 16384;
+    public Thresholds Thresholds { get; init; } = Thresholds.Default;
+
+    public long Grain => Thresholds.Grain;
 
     public Block Rent(long count, long size) => Pool.Rent(count, size);
 

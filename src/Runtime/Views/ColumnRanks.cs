@@ -9,9 +9,6 @@ namespace Fusion.Runtime;
 /// </summary>
 internal sealed unsafe class ColumnRanks
 {
-    /// <summary>A narrower vector is near enough in any order.</summary>
-    public const long LeastColumns = 1 << 15;
-
     private const int Samples = 4096;
     private const int Classes = 65;
 
@@ -53,8 +50,12 @@ internal sealed unsafe class ColumnRanks
     public int* Columns => (int*)columns.Pointer;
 
     /// <summary>Null unless the store is skewed, and has entries enough to repay reordering a vector for each product.</summary>
-    public static ColumnRanks? Of(Resources resources, Store store) =>
-        store.Columns >= LeastColumns && store.Count >= 8 * store.Columns && IsSkewed(store) ? new(resources, store) : null;
+    public static ColumnRanks? Of(Resources resources, Store store)
+    {
+        var limits = resources.Thresholds;
+        var isLarge = store.Columns >= limits.LeastRankedColumns && store.Count >= limits.LeastRankedUses * store.Columns;
+        return isLarge && IsSkewed(store, limits.LeastRankedSkew) ? new(resources, store) : null;
+    }
 
     /// <summary>A dense vector's values by rank. Each class of columns is one stream of writes.</summary>
     public Block Reorder(Resources resources, Store vector)
@@ -77,8 +78,8 @@ internal sealed unsafe class ColumnRanks
         columns.Release();
     }
 
-    /// <summary>Whether two entries share a column 16 times as often as they would if all columns were alike.</summary>
-    private static bool IsSkewed(Store store)
+    /// <summary>Whether two entries share a column so many times as often as they would if all columns were alike.</summary>
+    private static bool IsSkewed(Store store, double times)
     {
         var sampled = new int[Samples];
         for (var k = 0; k < Samples; k++)
@@ -93,7 +94,7 @@ internal sealed unsafe class ColumnRanks
             pairs += run = sampled[k] == sampled[k - 1] ? run + 1 : 0;
         }
 
-        return pairs > 4 + (16.0 * Samples * Samples / 2 / store.Columns);
+        return pairs > 4 + (times * Samples * Samples / 2 / store.Columns);
     }
 
     private static Block CountColumns(Resources resources, Store store)

@@ -10,7 +10,7 @@ internal sealed unsafe class RowPieces
 
     public RowPieces(Resources resources, Store store)
     {
-        Cut = CutOf(store);
+        Cut = CutOf(store, resources.Grain);
         List<(long, long, long)> pieces = [];
         for (long row = 0; row < store.Rows; row++)
         {
@@ -32,9 +32,10 @@ internal sealed unsafe class RowPieces
     /// <summary>A bit for each row that has entries and was not cut.</summary>
     public ulong* ShortRows => (ulong*)shortRows.Pointer;
 
-    public static long CutOf(Store store) => Math.Max(Resources.Grain, store.Count / 128);
+    public static long CutOf(Store store, long grain) => Math.Max(grain, store.Count / 128);
 
-    public static bool AreNeeded(Store store) => store.Format == StorageFormat.Sparse && store.Views.LongestRow > CutOf(store);
+    public static bool AreNeeded(Store store, long grain) =>
+        store.Format == StorageFormat.Sparse && store.Views.LongestRow > CutOf(store, grain);
 
     /// <summary>The first piece of this row or a later one.</summary>
     public int From(long row) => ~Array.BinarySearch(All, (row, -1L, -1L));

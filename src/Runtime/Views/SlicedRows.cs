@@ -11,11 +11,9 @@ namespace Fusion.Runtime;
 internal sealed unsafe class SlicedRows
 {
     public const int Lanes = 8;
-    public const int LeastWindow = 4096;
 
     /// <summary>How many entries ahead a kernel may read the indices, to fetch what they name.</summary>
     public const int Ahead = 160;
-
 
     private const int SortedLengths = 1024;
 
@@ -29,7 +27,7 @@ internal sealed unsafe class SlicedRows
     /// </summary>
     public SlicedRows(Resources resources, Store store, long cut)
     {
-        Window = WindowFor(store.Rows);
+        Window = WindowFor(store.Rows, resources.Thresholds);
         var windows = (int)((store.Rows + Window - 1) / Window);
         chunks = resources.Rent((long)windows * Window / Lanes, sizeof(Chunk));
         chunkCounts = resources.Rent(windows, sizeof(int));
@@ -58,7 +56,8 @@ internal sealed unsafe class SlicedRows
     public void* Values => values!.Pointer;
 
     /// <summary>σ. A wider window finds long rows more partners of their length, but a task takes whole windows.</summary>
-    public static int WindowFor(long rows) => (int)Math.Clamp(1L << BitOperations.Log2((ulong)rows / 64), LeastWindow, 1 << 15);
+    public static int WindowFor(long rows, Thresholds thresholds) =>
+        (int)Math.Clamp(1L << BitOperations.Log2((ulong)rows / 64), thresholds.LeastWindow, 1 << 15);
 
     /// <summary>Whether any of a chunk's rows has its bit set in the window's bitmap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

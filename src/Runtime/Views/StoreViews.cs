@@ -3,6 +3,19 @@ using System.Runtime.CompilerServices;
 
 namespace Fusion.Runtime;
 
+/// <summary>The kinds of view that a store may keep.</summary>
+internal enum View
+{
+    Transpose,
+    Bitmap,
+    Compressed,
+    Occupied,
+    BestNeighbours,
+    Slices,
+    Pieces,
+    RowBitmaps,
+}
+
 /// <summary>Other forms of one store's entries, each built on first need and dropped with the store. None is a result.</summary>
 internal sealed unsafe class StoreViews(Store store)
 {
@@ -16,6 +29,9 @@ internal sealed unsafe class StoreViews(Store store)
     private RowPieces? pieces;
     private RowBitmaps? rowBitmaps;
     private long longestRow = -1;
+
+    /// <summary>Tells the tests of each view that is built, so that they can require every kind.</summary>
+    public static Action<View>? Built { get; set; }
 
     /// <summary>What pushes have cost beyond the pulls that the transpose would have allowed, in entries.</summary>
     public double Regret { get; set; }
@@ -47,7 +63,7 @@ internal sealed unsafe class StoreViews(Store store)
         {
             if (!HasTranspose)
             {
-                transpose = Transposer.Run(resources, store);
+                transpose = Announce(View.Transpose, Transposer.Run(resources, store));
                 if (Transposer.SameEntries(store, transpose))
                 {
                     transpose.Release();
@@ -63,7 +79,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return store.IsDense ? store : bitmap ??= Formats.Convert(resources, store, StorageFormat.Bitmap);
+            return store.IsDense ? store : bitmap ??= Announce(View.Bitmap, Formats.Convert(resources, store, StorageFormat.Bitmap));
         }
     }
 
@@ -71,7 +87,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return store.IsDense ? compressed ??= Formats.Compress(resources, store) : store;
+            return store.IsDense ? compressed ??= Announce(View.Compressed, Formats.Compress(resources, store)) : store;
         }
     }
 
@@ -80,7 +96,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return (ulong*)(occupied ??= MarkRows(resources, store, long.MaxValue)).Pointer;
+            return (ulong*)(occupied ??= Announce(View.Occupied, MarkRows(resources, store, long.MaxValue))).Pointer;
         }
     }
 
@@ -89,7 +105,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return (int*)(bestNeighbours ??= FindBestNeighbours(resources, columns)).Pointer;
+            return (int*)(bestNeighbours ??= Announce(View.BestNeighbours, FindBestNeighbours(resources, columns))).Pointer;
         }
     }
 
@@ -97,7 +113,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            slices ??= new SlicedRows(resources, store, RowPieces.CutOf(store));
+            slices ??= Announce(View.Slices, new SlicedRows(resources, store, RowPieces.CutOf(store, resources.Grain)));
             if (withValues)
             {
                 slices.AddValues(resources, store);
@@ -111,7 +127,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return pieces ??= new RowPieces(resources, store);
+            return pieces ??= Announce(View.Pieces, new RowPieces(resources, store));
         }
     }
 
@@ -119,7 +135,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return rowBitmaps ??= new RowBitmaps(resources, store);
+            return rowBitmaps ??= Announce(View.RowBitmaps, new RowBitmaps(resources, store));
         }
     }
 
@@ -155,6 +171,13 @@ internal sealed unsafe class StoreViews(Store store)
             }
         });
         return block;
+    }
+
+    private static T Announce<T>(View kind, T view)
+        where T : class
+    {
+        Built?.Invoke(kind);
+        return view;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -65,20 +65,26 @@ internal abstract class Accumulator(Stage stage)
 }
 
 /// <summary>
-/// A sweep's bitmap row takes terms directly. It starts from the identity, so a term need not ask if it is the first.
+/// A sweep's bitmap row takes terms directly. If the fold has a neutral start, a term need not ask whether it is the first.
 /// </summary>
 internal sealed class BitmapAccumulator(Stage stage) : Accumulator(stage)
 {
-    public override void StartRow() =>
-        Code.Line(Stage.Iso || Fold.IsAny ? "" : $"new Span<{Stage.Type}>(rowValues + low, (int)width).Fill({Start});");
+    public override void StartRow()
+    {
+        if (!Stage.Iso && Fold is { StartIsNeutral: true, IsAny: false })
+        {
+            Code.Line($"new Span<{Stage.Type}>(rowValues + low, (int)width).Fill({Start});");
+        }
+    }
 
     public override void Add(string term)
     {
-        Code.Line("rowBits[j >> 6] |= 1UL << (int)j;");
         if (!Stage.Iso)
         {
-            Stage.Method.Accumulate(Fold, "rowValues[j]", term);
+            Stage.Method.Add(Fold, "rowValues[j]", term, isEmpty: "!Bitwise.Test(rowBits, j)");
         }
+
+        Code.Line("rowBits[j >> 6] |= 1UL << (int)j;");
     }
 }
 

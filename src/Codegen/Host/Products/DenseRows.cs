@@ -89,7 +89,7 @@ internal static class DenseRows
                 var printer = lanes is null ? scalar : method.LanePrinter(term =>
                     isScale(term) ? lanes.Broadcast(term.Type, scalar.Print(term))
                     : term.Kind == TermKind.Value ? $"{lanes.Class(term.Type)}.Load(&{right.Value(column)})" : null);
-                method.Accumulate(fold, $"sum{n}", printer.Print(producer.Multiply), lanes is not null);
+                method.Add(fold, $"sum{n}", printer.Print(producer.Multiply), isEmpty: "at == leftAt", lanes is not null);
             }
         }
 

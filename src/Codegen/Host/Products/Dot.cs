@@ -39,7 +39,7 @@ internal sealed class Dot
 
     /// <summary>Whether the sum is just the size of the intersection, times a constant.</summary>
     public static bool CanCount(Specialization kernel, Producer producer) =>
-        producer is { Add.IsSum: true } && producer.Filter == Terms.True && kernel.IsInvariant(producer.Multiply) &&
+        producer is { Add.IsSum: true } && producer.Filter == Terms.True && kernel.HasEqualTerms(producer) &&
         (producer.StructureOnly || producer.Multiply.Kind != TermKind.Constant) &&
         (Types.IsInteger(producer.Multiply.Type) || kernel.Spec.ReorderFloats ||
             producer.Multiply == Terms.Number(producer.Multiply.Type, 1));
@@ -176,7 +176,8 @@ internal sealed class Dot
 
     /// <summary>Whether a missing left entry can stand in as the identity, so that testing its bit needs no branch.</summary>
     private bool Blends =>
-        left.IsBitmap && !stage.Iso && stage.Producer is { Add.IsAny: false, Multiply.IsRisky: false } producer &&
+        left.IsBitmap && !stage.Iso &&
+        stage.Producer is { Add: { IsAny: false, StartIsNeutral: true }, Multiply.IsRisky: false } producer &&
         producer.Filter == Terms.True && Types.IsReal(producer.Multiply.Type) &&
         Types.SizeOf(producer.Multiply.Type) >= sizeof(int);
 
@@ -199,8 +200,8 @@ internal sealed class Dot
         using var passes = code.If(Stage.Factors(method, producer, leftValue, rightValue).Print(producer.Filter));
         if (!stage.Iso)
         {
-            method.Accumulate(producer.Add!, "sum", Stage.Factors(method, producer, leftValue, rightValue)
-                .Print(producer.Multiply));
+            var term = Stage.Factors(method, producer, leftValue, rightValue).Print(producer.Multiply);
+            method.Add(producer.Add!, "sum", term, isEmpty: "!found");
         }
 
         code.Line("found = true;");

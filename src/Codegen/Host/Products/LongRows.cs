@@ -22,8 +22,10 @@ internal static class LongRows
         code.Line($"var (j, {right.At}, {right.End}) = launch.Pieces.All[piece];\nlaunch.Report({right.Length});");
         code.Line($"{type} sum = {method.Invariant(producer.Add!.Start)};");
         right.ForEach("k", () =>
-            method.Accumulate(producer.Add, "sum", Stage.Factors(method, producer, left.Value("k"), right.Value("k"))
-                .Print(producer.Multiply)));
+        {
+            var term = Stage.Factors(method, producer, left.Value("k"), right.Value("k")).Print(producer.Multiply);
+            method.Add(producer.Add, "sum", term, isEmpty: $"{right.At} == launch.Pieces.All[piece].Start");
+        });
         code.Line($"(({type}*)launch.PieceValues)[piece] = sum;");
     }
 

@@ -100,14 +100,18 @@ internal sealed class RankAccumulator : OrderedAccumulator
             Mark();
         }
 
-        InOrder(Stage.Iso ? "seen[w] = 0;" : "ranks[w] = (int)madeCount;", () => Stage.Emit("(column + low)", Start));
+        // Without a neutral start, a column is listed as its complement until it has had a term.
+        var marksEmpty = !Stage.Iso && !Fold.StartIsNeutral;
+        var column = marksEmpty ? "~(column + low)" : "(column + low)";
+        InOrder(Stage.Iso ? "seen[w] = 0;" : "ranks[w] = (int)madeCount;", () => Stage.Emit(column, Start));
         if (!Stage.Iso)
         {
             using (EachListed())
             {
                 Code.Line(
                     "long rank = ranks[column >> 6] + BitOperations.PopCount(seen[column >> 6] & ((1UL << (int)column) - 1));");
-                Stage.Method.Accumulate(Fold, "madeValues[rank]", "listedValues[n]");
+                Stage.Method.Add(Fold, "madeValues[rank]", "listedValues[n]", isEmpty: "madeIndices[rank] < 0");
+                Code.Line(marksEmpty ? "madeIndices[rank] = (int)(column + low);" : "");
             }
 
             Code.Line("for (long n = 0; n < madeCount; n++) seen[(madeIndices[n] - low) >> 6] = 0;");

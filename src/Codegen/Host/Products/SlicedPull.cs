@@ -12,6 +12,8 @@ internal static class SlicedPull
     /// <summary>The processor stops following a stream by itself while it waits for so many scattered reads.</summary>
     private const int StreamAhead = 768;
 
+    private const string AtChunkStart = "at == chunk->Start";
+
     private static readonly int[] AllLanes = [.. Enumerable.Range(0, SlicedRows.Lanes)];
 
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
@@ -94,7 +96,7 @@ internal static class SlicedPull
                 var printer = stage.Method.LanePrinter(term => term.Kind != TermKind.Value ? null : term.Number == producer.Left
                     ? $"Bitwise.Gather{Types.SizeOf(term.Type)}(vector, sliceIndices + at)"
                     : $"{lanes.Class(term.Type)}.Load(sliceValues + at)");
-                stage.Method.Accumulate(producer.Add, "sums", printer.Print(producer.Multiply), lanes: true);
+                stage.Method.Add(producer.Add, "sums", printer.Print(producer.Multiply), AtChunkStart, lanes: true);
             }
 
             Array.ForEach(AllLanes, lane => code.Line($"madeValues[chunk->Rows[{lane}]] = sums[{lane}];"));
@@ -106,7 +108,7 @@ internal static class SlicedPull
         using (code.Block($"for (; at < even; at += {SlicedRows.Lanes})"))
         {
             Prefetch(stage, SlicedRows.Lanes);
-            Array.ForEach(AllLanes, lane => Add(stage, $"sum{lane}", $"at + {lane}", $"chunk->Rows[{lane}]"));
+            Array.ForEach(AllLanes, lane => Add(stage, $"sum{lane}", $"at + {lane}", $"chunk->Rows[{lane}]", AtChunkStart));
         }
 
         Array.ForEach(AllLanes, lane => code.Line($"madeValues[chunk->Rows[{lane}]] = sum{lane};"));
@@ -117,22 +119,23 @@ internal static class SlicedPull
         var code = stage.Code;
         using var lanes = code.Block("for (int lane = 0; chunk->Ragged && lane < chunk->Count; lane++)");
         code.Line("long row = chunk->Rows[lane];\nvar sum = madeValues[row];");
+        code.Line(stage.Producer.Add!.StartIsNeutral ? "" : "long tailStart = at;");
         using (code.Block(
             "for (long end = at + rightOffsets[low + row + 1] - rightOffsets[low + row] - chunk->Width; at < end; at++)"))
         {
             Prefetch(stage, 1);
-            Add(stage, "sum", "at", "row");
+            Add(stage, "sum", "at", "row", isEmpty: "chunk->Width == 0 && at == tailStart");
         }
 
         code.Line("madeValues[row] = sum;");
     }
 
-    private static void Add(Stage stage, string sum, string at, string row)
+    private static void Add(Stage stage, string sum, string at, string row, string isEmpty)
     {
         var index = $"sliceIndices[{at}]";
         var inner = $"(long){(stage.Method.Variant.Has(Traits.Ranked) ? $"columnOf[{index}]" : index)}";
         var printer = Stage.Factors(stage.Method, stage.Producer, $"vector[{index}]", $"sliceValues[{at}]", term =>
             term.Kind == TermKind.Inner ? $"({inner})" : term.Kind == TermKind.Column ? $"(low + {row})" : null);
-        stage.Method.Accumulate(stage.Producer.Add!, sum, printer.Print(stage.Producer.Multiply));
+        stage.Method.Add(stage.Producer.Add!, sum, printer.Print(stage.Producer.Multiply), isEmpty);
     }
 }

@@ -8,14 +8,18 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
     public override Term[] Needs => Counts ? [] : [Present, Value];
 
     public override Term[]? LaneNeeds =>
-        Counts ? [] : Fold.IsAny || (Fold.Rounds && !Method.Kernel.Spec.ReorderFloats) ? null : [Present, Value, Fold.Combine];
+        Counts ? [] : MayReorder ? [Present, Value, Fold.Combine] : null;
 
     private Fold Fold => Sink.Fold!;
+
+    /// <summary>Lanes take the entries out of order, and those that have none must not spoil the others.</summary>
+    private bool MayReorder => Fold is { Commutes: true, IsAny: false } && (!Fold.Rounds || Method.Kernel.Spec.ReorderFloats);
 
     private bool PerRow => Sink.Kind == SinkKind.Rows;
 
     /// <summary>A sum of equal integers is a product with a count, which needs no visit to the entries.</summary>
-    private bool Counts => Fold.IsSum && Types.IsInteger(Fold.Type) && Method.Kernel.IsInvariant(Sink.Value) &&
+    private bool Counts =>
+        Fold is { IsSum: true, StartIsNeutral: true } && Types.IsInteger(Fold.Type) && Method.Kernel.IsInvariant(Sink.Value) &&
         (ByWord || (Walk.SoleDriver is not null && Present == Terms.True));
 
     private ListWriter? List => PerRow && Method.Variant.Has(Traits.AppendFolds) ? new(Code, Name, "long", Type) : null;
@@ -53,17 +57,26 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
     public override void Element(TermPrinter printer)
     {
         using var present = Code.If(printer.Print(Present));
-        Method.Accumulate(Fold, Name, printer.Print(Value));
+        Method.Add(Fold, Name, printer.Print(Value), isEmpty: $"!{Name}Any");
         Code.Line($"{Name}Any = true;");
     }
 
     public override void Vector(TermPrinter printer, string all)
     {
-        Code.Line($"ulong {Name}Mask = {printer.Print(Present)} & todo >> lane & {all};\n{Name}Any |= {Name}Mask != 0;");
+        Code.Line($"ulong {Name}Mask = {printer.Print(Present)} & todo >> lane & {all};");
         var value = printer.Print(Value);
-        Method.Accumulate(Fold, Name + "Lanes", Sink.Present == Terms.True
-            ? value
-            : Method.Lanes.Where(Code, Fold.Type, Name + "Mask", value, StartLanes()), lanes: true);
+        if (Fold.StartIsNeutral)
+        {
+            Code.Line($"{Name}Any |= {Name}Mask != 0;");
+            var padded = Sink.Present == Terms.True ? value : Where(Name + "Mask", value, StartLanes());
+            Method.Accumulate(Fold, Name + "Lanes", padded, lanes: true);
+            return;
+        }
+
+        Code.Line($"var {Name}Next = {TermPrinter.Bare(value)};\nvar {Name}Joined = {Name}Lanes;");
+        Method.Accumulate(Fold, Name + "Joined", Name + "Next", lanes: true);
+        var updated = Where(Name + "Started", Name + "Joined", Name + "Next");
+        Code.Line($"{Name}Lanes = {Where(Name + "Mask", updated, Name + "Lanes")};\n{Name}Started |= {Name}Mask;");
     }
 
     public override void EndRow()
@@ -93,24 +106,29 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
     private string AddCount(string count) =>
         $"{Name} += ({Type})(({Type}){count} * {Method.Invariant(Sink.Value)});\n{Name}Any |= {count} != 0;";
 
+    private string Where(string mask, string then, string otherwise) => Method.Lanes.Where(Code, Fold.Type, mask, then, otherwise);
+
     private string StartLanes() => Method.Lanes.Broadcast(Fold.Type, Method.Invariant(Fold.Start));
 
     private void Begin(string any, string resume)
     {
         Code.Line($"bool {Name}Any = {any};\n{Type} {Name} = {resume}{Method.Invariant(Fold.Start)};");
         Code.Line(simd is null ? "" : $"var {Name}Lanes = {StartLanes()};");
+        Code.Line(simd is null || Fold.StartIsNeutral ? "" : $"ulong {Name}Started = 0;");
     }
 
     private void FoldLanes()
     {
-        if (simd is not null && Fold.IsSum)
+        if (simd is not null && Fold is { IsSum: true, StartIsNeutral: true })
         {
             Code.Line($"{Name} += {simd.Class(Fold.Type)}.Sum({Name}Lanes);");
         }
         else if (simd is not null)
         {
             using var loop = Code.Block($"for (int lane = 0; lane < {simd.Count}; lane++)");
-            Method.Accumulate(Fold, Name, $"{Name}Lanes[lane]");
+            Code.Line(Fold.StartIsNeutral ? "" : $"if (({Name}Started >> lane & 1) == 0) continue;");
+            Method.Add(Fold, Name, $"{Name}Lanes[lane]", isEmpty: $"!{Name}Any");
+            Code.Line(Fold.StartIsNeutral ? "" : $"{Name}Any = true;");
         }
     }
 }

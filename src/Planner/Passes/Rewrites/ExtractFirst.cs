@@ -40,6 +40,6 @@ internal sealed class ExtractFirst : Pass
         context.Uses(node) == 1 && node.Operator?.UsesPosition != true &&
         (node is { Kind: NodeKind.Product, ProductMask: null, Operation.Filter: null } ||
             (node.Kind is >= NodeKind.Apply and <= NodeKind.PaddedUnion &&
-                node.Inputs.All(input => input.Rank == 0 || !input.Operation.IsView) &&
+                node.Inputs.All(input => input.Rank == 0 || !(input.Operation.IsView || input.Fills)) &&
                 node.Inputs.Any(input => input.Rank > 0 && LeadsToProduct(input, context))));
 }

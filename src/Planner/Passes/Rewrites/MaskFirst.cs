@@ -36,7 +36,11 @@ internal sealed class MaskFirst : Pass
         };
     }
 
-    private static Node? Restrict(Node node, Node mask, PassContext context)
+    /// <summary>
+    /// The node with the mask moved into a product beneath it, or null. Outside the mask its values may then differ, which
+    /// matters if it is <paramref name="watched"/>: read by an operator that could throw at them, or note them.
+    /// </summary>
+    private static Node? Restrict(Node node, Node mask, PassContext context, bool watched = false)
     {
         if (context.Uses(node) != 1 || node.Rank != mask.Rank)
         {
@@ -57,12 +61,24 @@ internal sealed class MaskFirst : Pass
             return null;
         }
 
-        return node.Inputs.Select((input, number) =>
-            Restrict(input, node.Kind == NodeKind.Transpose ? mask.Transposed() : mask, context) is { } fewer
-                ? node.WithInput(number, fewer)
-                : null)
-            .FirstOrDefault(changed => changed is not null);
+        // A union's operator runs only where both sides exist, so it never sees what stands in for one.
+        var isRisky = node.Operator?.Body.IsRisky == true;
+        var seesStandIns = watched || (isRisky && node.Kind == NodeKind.PaddedUnion);
+        var inner = node.Kind == NodeKind.Transpose ? mask.Transposed() : mask;
+        for (var number = 0; number < node.Inputs.Count; number++)
+        {
+            if (!(seesStandIns && HasStandIn(node, number)) && Restrict(node[number], inner, context, watched || isRisky) is { } fewer)
+            {
+                return node.WithInput(number, fewer);
+            }
+        }
+
+        return null;
     }
+
+    /// <summary>Whether an entry that is taken from this input gives way to another value, rather than to none.</summary>
+    private static bool HasStandIn(Node node, int input) =>
+        node.Kind is NodeKind.Union or NodeKind.PaddedUnion || (node.Kind is NodeKind.Fallback or NodeKind.Choose && input == 0);
 
     /// <summary>
     /// The mask of a select that ignores values. A diagonal is stored, so that its few entries can drive dot products.

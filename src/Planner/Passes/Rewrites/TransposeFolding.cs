@@ -8,8 +8,8 @@ internal sealed class TransposeFolding : Pass
     public override Node? Rewrite(Node node, PassContext context) => node switch
     {
         { Kind: NodeKind.Transpose, Inputs: [{ Kind: NodeKind.Transpose } inner] } => inner[0],
-        { Kind: NodeKind.Reduce, Inputs: [{ Kind: NodeKind.Transpose } inner] } when context.ReorderFloats ||
-            !node.Monoid!.Fold!.Rounds =>
+        { Kind: NodeKind.Reduce, Inputs: [{ Kind: NodeKind.Transpose } inner] }
+            when node.Monoid!.Fold is { Commutes: true } fold && (context.ReorderFloats || !fold.Rounds) =>
             node.With(inner[0]),
         { Kind: NodeKind.ReduceRows or NodeKind.ReduceColumns, Inputs: [{ Kind: NodeKind.Transpose } inner] } =>
             Node.Create(node.Kind == NodeKind.ReduceRows ? NodeKind.ReduceColumns : NodeKind.ReduceRows, node.Monoid, inner[0]),
