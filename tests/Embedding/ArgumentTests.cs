@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Fusion.Programs;
 using static Fusion.Embedding.Tests.Fixtures;
 
 namespace Fusion.Embedding.Tests;
@@ -106,7 +107,7 @@ public sealed class ArgumentTests : IDisposable
                 $"Case {number}, {Edges[pair.Index]}: {pair.Item}"));
         }
 
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
     });
 
     [Fact]
@@ -126,7 +127,7 @@ public sealed class ArgumentTests : IDisposable
         using var flags = Vector.FromEntries<bool>(10_000, Numbers(100), MemoryMarshal.Cast<byte, bool>(bytes), context: context);
 
         Assert.Equal(Numbers(50).Select(k => 2 * k), flags.Select(flag => flag).Wait().ToArrays().Indices);
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
     }
 
     [Fact]
@@ -139,7 +140,7 @@ public sealed class ArgumentTests : IDisposable
         using var other = Vector.FromEntries<Large>(1000, [5L, 6L], [large, default], context: context);
 
         Assert.Equal([7, 0, 7, 0], some.FillMissing(other).FillMissing(none).Wait().ToArrays().Values.Select(value => value[63]));
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
     }
 
     private static Matrix<long> Changed(Matrix<long> matrix, Action<Matrix<long>> change)

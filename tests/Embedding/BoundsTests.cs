@@ -30,7 +30,7 @@ public sealed class BoundsTests
         };
 
         Assert.InRange(suite.Check(context), 1, int.MaxValue);
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
     }
 
     /// <summary>The traversals that only a large matrix, used several times, gets.</summary>
@@ -64,7 +64,7 @@ public sealed class BoundsTests
         Assert.Equal(150 * 149 * 148 / 6, lower.MxM(lower.T, Semiring.PlusPair<long>()).Mask(lower.Structure).Sum().Wait());
         Assert.Contains(
             profile.Launches, launch => launch.Variant.Contains(direction == Direction.Push ? "buckets" : "SlimSell"));
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
     }
 
     [Fact]
@@ -83,7 +83,7 @@ public sealed class BoundsTests
         Assert.Equal((2 * Order) - 3, upper.Count());
         Assert.Equal(Order - 2, upper.MxM(upper.T, Semiring.PlusPair<long>(), upper.Structure).Sum().Wait());
         Assert.Equal(2, profile.Launches.Count(launch => launch.Source.Contains("EntryRows.List")));
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
     }
 
     [Theory]

@@ -1,3 +1,4 @@
+using Fusion.Programs;
 using Fusion.Runtime;
 using static Fusion.Embedding.Tests.Fixtures;
 
@@ -143,7 +144,7 @@ public sealed class ThreadTests
             });
         }
 
-        checks.AssertClean();
+        BoundsChecker.RequireClean();
         Assert.Equal(6, Vector.FromDense<long>([1, 2, 3], context).Sum().Wait());
     }
 

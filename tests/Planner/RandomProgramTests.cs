@@ -3,8 +3,8 @@ using Fusion.Programs;
 namespace Fusion.Planner.Tests;
 
 /// <summary>
-/// Seeded random programs against the plain reference, with one rule alone on or alone off. Every rule sees the same programs,
-/// so most kernels are compiled once. FUSION_PLANNER_FORMS and FUSION_PLANNER_FIRINGS set how many there are.
+/// Seeded random programs against the plain reference, with one rule alone on or alone off.
+/// FUSION_PLANNER_FORMS and FUSION_PLANNER_FIRINGS set how many there are.
 /// </summary>
 public sealed class RandomProgramTests
 {
@@ -16,9 +16,26 @@ public sealed class RandomProgramTests
         Types = [typeof(bool), typeof(long), typeof(double)],
     };
 
+    private static readonly int Firings = TestEnvironment.Number("FUSION_PLANNER_FIRINGS", 5);
+
     [Theory]
     [MemberData(nameof(RuleTests.Rules), MemberType = typeof(RuleTests))]
-    public void AgreeWithTheRuleAloneOn(string rule) => Check(pass => pass.Name == rule);
+    public void AgreeWithTheRuleAloneOn(string rule)
+    {
+        using var context = new Context(new() { Passes = [Pass.Default.Single(pass => pass.Name == rule)], Device = Device.Host });
+        var candidates = new[] { Cases.Chains, Cases.Programs }.SelectMany(cases =>
+            (Programs with { Cases = cases, Forms = 60 * Firings, Hostile = true }).WhereRuleFires(rule, context).Take(Firings));
+        var fired = 0;
+
+        foreach (var suite in candidates)
+        {
+            using var profile = context.Profile();
+            suite.Check(context);
+            fired += profile.Plans.Any(plan => plan.Rules.Contains(rule)) ? 1 : 0;
+        }
+
+        Assert.True(fired > 0, $"{rule} fired in no program, so nothing was tested.");
+    }
 
     [Theory]
     [MemberData(nameof(RuleTests.Rules), MemberType = typeof(RuleTests))]
@@ -38,10 +55,9 @@ public sealed class RandomProgramTests
             return use(new ProductPrograms(data, seed).Results());
         }
 
-        var wanted = TestEnvironment.Number("FUSION_PLANNER_FIRINGS", 5);
-        var seeds = Enumerable.Range(TestEnvironment.Seed, 1000 * wanted)
-            .Where(seed => With(alone, seed, results => Expr.Explain(results).Rules.Count > 0)).Take(wanted).ToList();
-        Assert.Equal(wanted, seeds.Count);
+        var seeds = Enumerable.Range(TestEnvironment.Seed, 1000 * Firings)
+            .Where(seed => With(alone, seed, results => Expr.Explain(results).Rules.Count > 0)).Take(Firings).ToList();
+        Assert.Equal(Firings, seeds.Count);
         foreach (var seed in seeds)
         {
             var expected = With(new() { Blocking = true }, seed, Operands.Read);

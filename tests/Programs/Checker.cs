@@ -12,12 +12,14 @@ internal sealed record Failure(TestProgram Program, int Machine, string Message)
 internal sealed class Checker(bool suiteSparse, IReadOnlyList<Context> contexts)
 {
     /// <param name="only">The one machine to try, when shrinking its failure.</param>
-    public (bool Ran, Failure? Failure) Run(TestProgram drawn, int? only = null)
+    /// <param name="explains">Whether to explain each wait too, which depends little on the data.</param>
+    public (bool Ran, Failure? Failure) Run(TestProgram drawn, int? only = null, bool explains = true)
     {
-        var (program, expected) = ReferenceMachine.Settle(drawn);
+        var (program, expected, sightings) = ReferenceMachine.Settle(drawn);
+        using var witness = new Witness(sightings);
         for (var index = 0; index < contexts.Count + (suiteSparse ? 1 : 0); index++)
         {
-            if ((only ?? index) == index && Disagreement(program, expected, index) is { } message)
+            if ((only ?? index) == index && Disagreement(program, expected, index, explains) is { } message)
             {
                 var name = index < contexts.Count ? $"Context {index}" : "SuiteSparse";
                 return (true, new(program, index, $"{name}, at {message}"));
@@ -27,13 +29,15 @@ internal sealed class Checker(bool suiteSparse, IReadOnlyList<Context> contexts)
         return (program.Statements.Any(s => s.Target is not null || s.Values[0].Op != Op.Variable), null);
     }
 
-    private string? Disagreement(TestProgram program, List<Table?> expected, int index)
+    private string? Disagreement(TestProgram program, List<Table?> expected, int index, bool explains)
     {
         var step = -1;
         string Place() => step < 0 ? "the declarations" : Printer.Print(program.Statements[Math.Min(step, expected.Count - 1)]);
         try
         {
-            using IMachine machine = index < contexts.Count ? new FusionMachine(contexts[index]) : new SuiteSparseMachine();
+            using IMachine machine = index < contexts.Count
+                ? new FusionMachine(contexts[index], explains)
+                : new SuiteSparseMachine();
             foreach (var declaration in program.Declarations)
             {
                 machine.Declare(declaration);
@@ -50,7 +54,7 @@ internal sealed class Checker(bool suiteSparse, IReadOnlyList<Context> contexts)
 
             return null;
         }
-        catch (Exception error) when (error is not OutOfMemoryException)
+        catch (Exception error) when (error is InsufficientMemoryException or not OutOfMemoryException)
         {
             return $"{Place()}\n{error}";
         }

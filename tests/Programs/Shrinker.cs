@@ -74,7 +74,7 @@ internal sealed class Shrinker(Checker checker, Failure failure)
     private static IEnumerable<Statement> Simpler(Statement s) =>
         new[] { s with { Mask = null }, s with { Accumulate = null }, s with { Replace = false } }.Where(other => other != s)
             .Concat(s.Values.SelectMany(value => value.Walk()).Skip(s.Verb == Verb.Read ? 1 : 0)
-                .Where(part => part.Op is > Op.ScalarOf and < Op.Structure).Select(part => new Statement(Verb.Read, null, part)))
+                .Where(part => part.Op is > Op.Filled and < Op.Structure).Select(part => new Statement(Verb.Read, null, part)))
             .Concat(EachReplaced(s.Values, Simpler).Select(values => s with { Values = values }))
             .Concat(s.Mask is null ? [] : Simpler(s.Mask).Select(mask => s with { Mask = mask }));
 

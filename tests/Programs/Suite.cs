@@ -6,6 +6,12 @@ public enum Cases
     /// <summary>Several statements, with nested expressions and reads between them.</summary>
     Programs,
 
+    /// <summary>A chain of operations that some rewrite or kernel looks for, with random operands.</summary>
+    Chains,
+
+    /// <summary>Dozens of rounds with few reads. They spread values over every position, so they are for non-blocking mode.</summary>
+    Loops,
+
     /// <summary>One call of the C API with a random mask, accumulator, descriptor and formats.</summary>
     Operations,
 
@@ -18,6 +24,9 @@ public enum Scale
 {
     /// <summary>Dimensions from 0 to about 10, and now and then to 70.</summary>
     Small,
+
+    /// <summary>Dimensions up to 260 and hundreds of entries: enough for every kernel, under lowered thresholds.</summary>
+    Medium,
 
     /// <summary>Tens of thousands of positions and entries: several tasks, push and pull, cached views.</summary>
     Large,
@@ -47,6 +56,9 @@ public sealed record Suite(int Seed)
 
     public IReadOnlyList<Type> Types { get; init; } = Operator.Types;
 
+    /// <summary>Adds a lawless struct, lambdas that throw, watch or mutate, and computed positions. It is for the host.</summary>
+    public bool Hostile { get; init; }
+
     /// <summary>Keeps to the C API, and requires SuiteSparse to agree as well as the reference.</summary>
     public bool AgainstSuiteSparse { get; init; }
 
@@ -61,7 +73,7 @@ public sealed record Suite(int Seed)
             for (var data = 0; data < DataSets; data++)
             {
                 var extent = Cases == Cases.Operators || data % 5 == 4 ? 70 : 10;
-                var (ran, failure) = checker.Run(generate(data, extent));
+                var (ran, failure) = checker.Run(generate(data, extent), explains: data == 0);
                 if (failure is not null)
                 {
                     var shrunk = new Shrinker(checker, failure).Shrink(generate, Scale == Scale.Small ? extent : 0);
@@ -75,12 +87,29 @@ public sealed record Suite(int Seed)
         return count;
     }
 
+    /// <summary>A suite for each form in which a rule is likely to fire. Finding them plans, but compiles nothing.</summary>
+    public IEnumerable<Suite> WhereRuleFires(string rule, Context context)
+    {
+        foreach (var (form, generate) in Generators())
+        {
+            var program = ReferenceMachine.Settle(generate(0, 10)).Program;
+            using var machine = new FusionMachine(context, explains: false);
+            program.Declarations.ToList().ForEach(machine.Declare);
+            if (program.Statements.Any(statement => machine.Rehearse(statement).Contains(rule)))
+            {
+                yield return this with { FirstForm = form, Forms = 1 };
+            }
+        }
+    }
+
     internal IEnumerable<(int Form, Func<int, int, TestProgram> Generate)> Generators()
     {
         var operators = Cases == Cases.Operators ? Types.SelectMany(OperatorPrograms.On).ToList() : null;
         TestProgram Generate(int form, Scope scope) => Cases switch
         {
             Cases.Programs => new ProgramGenerator(scope).Program(),
+            Cases.Chains => new ChainGenerator(scope).Program(form),
+            Cases.Loops => new LoopGenerator(scope).Program(),
             Cases.Operations => new ProgramGenerator(scope).Operation(form),
             _ => ReadOnce(scope, operators![form](scope)),
         };

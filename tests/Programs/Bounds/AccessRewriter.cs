@@ -1,65 +1,50 @@
-using System.Reflection;
-using Fusion.Runtime;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
-namespace Fusion.Embedding.Tests;
+namespace Fusion.Programs;
 
 /// <summary>
-/// Sends each access through a pointer to <see cref="Guard"/> first. Taking an address, as a prefetch does, is no access.
+/// Sends each access through a pointer by way of <see cref="Access"/>. Taking an address, as a prefetch does, is no access. Only
+/// syntax is read, and overloads tell pointers from arrays: binding each kernel twice would double the time that it takes.
 /// </summary>
-internal sealed class AccessRewriter(SemanticModel model) : CSharpSyntaxRewriter
+internal sealed class AccessRewriter : CSharpSyntaxRewriter
 {
-    private static readonly string Guard = "global::" + typeof(Guard).FullName;
-
-    public static string Rewrite(string source, Assembly[] assemblies)
-    {
-        var compilation = KernelCompiler.Prepare([source], [typeof(Block).Assembly, .. assemblies]);
-        var tree = compilation.SyntaxTrees[^1];
-        return new AccessRewriter(compilation.GetSemanticModel(tree, ignoreAccessibility: true)).Visit(tree.GetRoot())
-            .ToFullString();
-    }
+    public static string Rewrite(string source) =>
+        "using Fusion.Programs;\n" + new AccessRewriter().Visit(CSharpSyntaxTree.ParseText(source).GetRoot()).ToFullString();
 
     public override SyntaxNode? VisitElementAccessExpression(ElementAccessExpressionSyntax node) =>
-        Pointee(node.Expression) is { } type && !node.Parent.IsKind(SyntaxKind.AddressOfExpression)
-            ? Parse(
-                node, $"(*{Checked($"({Visit(node.Expression)}) + ({Visit(node.ArgumentList.Arguments[0].Expression)})", type, IsWritten(node))})")
-            : base.VisitElementAccessExpression(node);
+        node.Parent.IsKind(SyntaxKind.AddressOfExpression) || node.ArgumentList.Arguments[0].Expression is RangeExpressionSyntax
+            ? base.VisitElementAccessExpression(node)
+            : Checked(node, Visit(node.Expression), Visit(node.ArgumentList.Arguments[0].Expression));
 
     public override SyntaxNode? VisitPrefixUnaryExpression(PrefixUnaryExpressionSyntax node) =>
         node.IsKind(SyntaxKind.PointerIndirectionExpression)
-            ? Parse(node, $"(*{Checked($"{Visit(node.Operand)}", Pointee(node.Operand)!, IsWritten(node))})")
+            ? Checked(node, Visit(node.Operand), null)
             : base.VisitPrefixUnaryExpression(node);
 
     public override SyntaxNode? VisitMemberAccessExpression(MemberAccessExpressionSyntax node) =>
         node.IsKind(SyntaxKind.PointerMemberAccessExpression)
-            ? Parse(node, $"{Checked($"{Visit(node.Expression)}", Pointee(node.Expression)!, IsWritten(node))}->{node.Name}")
+            ? Parse(node, $"Access.Pointer({Visit(node.Expression)}, {(IsWritten(node) ? "true" : "false")})->{node.Name}")
             : base.VisitMemberAccessExpression(node);
 
     public override SyntaxNode? VisitObjectCreationExpression(ObjectCreationExpressionSyntax node) =>
-        node is { Type: GenericNameSyntax { Identifier.Text: "Span" } span, ArgumentList.Arguments: [var start, _] } &&
-            Pointee(start.Expression) is not null
-            ? Parse(node, $"{Guard}.{span}{Visit(node.ArgumentList)}")
+        node is { Type: GenericNameSyntax { Identifier.Text: "Span" } span, ArgumentList.Arguments.Count: 2 }
+            ? Parse(node, $"Access.{span}{Visit(node.ArgumentList)}")
             : base.VisitObjectCreationExpression(node);
 
     /// <summary>A SIMD load or store reaches as far as its vector.</summary>
-    public override SyntaxNode? VisitArgument(ArgumentSyntax node)
+    public override SyntaxNode? VisitInvocationExpression(InvocationExpressionSyntax node) => node.Expression switch
     {
-        if (node.Parent?.Parent is not InvocationExpressionSyntax { Expression: MemberAccessExpressionSyntax member } call ||
-            member.Name.Identifier.Text is not (['L', 'o', 'a', 'd', ..] or ['S', 't', 'o', 'r', 'e', ..]) ||
-            Pointee(node.Expression) is not { } element)
-        {
-            return base.VisitArgument(node);
-        }
+        MemberAccessExpressionSyntax { Name.Identifier.Text: "Load" } load =>
+            Parse(node, $"{load}(Access.Lanes({Visit(node.ArgumentList.Arguments[0])}, {load.Expression}<byte>.Count))"),
+        MemberAccessExpressionSyntax { Name.Identifier.Text: "Store" } store =>
+            Parse(node, $"Access.Store({Visit(store.Expression)}, {Visit(node.ArgumentList.Arguments[0])})"),
+        _ => base.VisitInvocationExpression(node),
+    };
 
-        var stores = member.Name.Identifier.Text[0] == 'S';
-        var vector = Name(model.GetTypeInfo(stores ? member.Expression : call).Type!);
-        return node.WithExpression(Parse(node.Expression, $"({element}*){Checked($"{Visit(node.Expression)}", vector, stores)}"));
-    }
-
-    private static string Checked(string address, string type, bool write) =>
-        $"(({type}*){Guard}.{(write ? "Write" : "Read")}({address}, sizeof({type})))";
+    private static ExpressionSyntax Checked(ExpressionSyntax node, SyntaxNode start, SyntaxNode? index) =>
+        Parse(node, $"Access.{(IsWritten(node) ? "Write" : "Read")}({start}, {index?.ToString() ?? "0"})");
 
     private static bool IsWritten(ExpressionSyntax node) => node.Parent switch
     {
@@ -70,13 +55,5 @@ internal sealed class AccessRewriter(SemanticModel model) : CSharpSyntaxRewriter
             parent?.Kind() is SyntaxKind.PreIncrementExpression or SyntaxKind.PreDecrementExpression,
     };
 
-    /// <summary>A kernel's own types are global here, and in a namespace when it is compiled.</summary>
-    private static string Name(ITypeSymbol type) =>
-        type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat).Replace("global::Kernel.", "", StringComparison.Ordinal);
-
     private static ExpressionSyntax Parse(SyntaxNode old, string text) => SyntaxFactory.ParseExpression(text).WithTriviaFrom(old);
-
-    private string? Pointee(ExpressionSyntax node) => model.GetTypeInfo(node).Type is IPointerTypeSymbol pointer
-        ? Name(pointer.PointedAtType)
-        : null;
 }

@@ -1,7 +1,7 @@
 using System.Reflection;
 using Fusion.Runtime;
 
-namespace Fusion.Embedding.Tests;
+namespace Fusion.Programs;
 
 /// <summary>While one lives, the host kernels of new contexts check every access to native memory.</summary>
 internal sealed class BoundsChecker : IDisposable
@@ -14,7 +14,7 @@ internal sealed class BoundsChecker : IDisposable
     private static readonly string[] Routines = ["Bitwise", "EntryRows", "Search"];
 
     private static readonly Assembly[] Checked = [typeof(Guard).Assembly, CompileRoutines()];
-    private static readonly System.Collections.Concurrent.ConcurrentDictionary<string, string> Rewritten = [];
+    private static readonly BoundedCache<string, string> Rewritten = new(1024);
 
     /// <param name="sabotage">Changes each kernel's source first, to show that a fault is caught.</param>
     public BoundsChecker(Func<string, string>? sabotage = null)
@@ -27,17 +27,21 @@ internal sealed class BoundsChecker : IDisposable
             Assembly[] assemblies = [.. source.Assemblies.Union(Checked)];
             var text = string.Concat(Routines.Select(name => $"using {name} = Checked.{name};\n")) +
                 (sabotage?.Invoke(source.Text) ?? source.Text);
-            return new(Rewritten.GetOrAdd(text, _ => AccessRewriter.Rewrite(text, assemblies)), assemblies);
+
+            // Optimizing would take longer than the kernel runs, and could drop an access that is at fault.
+            text = text.Replace("AggressiveOptimization", "NoOptimization", StringComparison.Ordinal);
+            return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, AccessRewriter.Rewrite(text)), assemblies);
         };
     }
 
-#pragma warning disable CA1822 // It reads the state that this instance set up.
-    public void AssertClean()
-#pragma warning restore CA1822
+/// <summary>Throws if an access went astray, even one whose exception was caught; or if none was checked.</summary>
+    public static void RequireClean()
     {
         Guard.InspectSlack();
-        Assert.Null(Guard.Fault);
-        Assert.True(Guard.Accesses > 0, "No access was checked.");
+        if ((Guard.Fault ?? (Guard.Accesses == 0 ? "No access was checked." : null)) is { } fault)
+        {
+            throw new BoundsFault(fault);
+        }
     }
 
     public void Dispose()
@@ -57,16 +61,22 @@ internal sealed class BoundsChecker : IDisposable
 
     private static Assembly CompileRoutines()
     {
-        var files = Routines.Select(name => File.ReadAllText(
-            Path.Combine(TestEnvironment.Root, "src", "Runtime", "Kernels", name + ".cs")).Split(Namespace)).ToList();
+        static string Read(string name)
+        {
+            using var reader = new StreamReader(typeof(BoundsChecker).Assembly.GetManifestResourceStream(name + ".cs")!);
+            return reader.ReadToEnd();
+        }
+
+        var files = Routines.Select(name => Read(name).Split(Namespace)).ToList();
         var usings = files.SelectMany(parts => parts[0].Split('\n')).Append("using System;").Append("using Fusion.Runtime;")
             .Distinct();
         var text = $"{string.Join('\n', usings)}\nnamespace Checked;\n{string.Concat(files.Select(parts => parts[1]))}";
         Assembly[] assemblies = [typeof(Block).Assembly, typeof(Guard).Assembly];
         using var image = new MemoryStream();
-        var compilation = KernelCompiler.Prepare([AccessRewriter.Rewrite(text, [typeof(Guard).Assembly])], assemblies);
+        var compilation = KernelCompiler.Prepare([AccessRewriter.Rewrite(text)], assemblies);
         var result = compilation.WithAssemblyName("Checked").WithOptions(compilation.Options.WithDeterministic(true)).Emit(image);
-        Assert.True(result.Success, string.Join('\n', result.Diagnostics));
-        return Assembly.Load(image.ToArray());
+        return result.Success
+            ? Assembly.Load(image.ToArray())
+            : throw new InvalidOperationException(string.Join('\n', result.Diagnostics));
     }
 }

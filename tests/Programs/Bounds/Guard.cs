@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Fusion.Runtime;
 
-namespace Fusion.Embedding.Tests;
+namespace Fusion.Programs;
 
 /// <summary>
 /// What a checked kernel calls before each access. Blocks are known only weakly, so one that the collector could finalize under a
@@ -15,6 +15,7 @@ internal static unsafe class Guard
     private static readonly Lock Gate = new();
     private static Region[] regions = [];
     private static long accesses;
+    private static long additions;
 
     public static long Accesses => accesses;
 
@@ -33,18 +34,16 @@ internal static unsafe class Guard
         var (start, end) = ((long)block.Pointer, (long)block.Pointer + block.Capacity + Block.Slack);
         lock (Gate)
         {
-            var others = Array.FindAll(regions, region => region.Block.TryGetTarget(out var known) && known.Pointer != null);
-            var below = others.Count(region => region.Start < start);
-            regions = [.. others[..below], new(start, new(block)), .. others[below..].Where(region => region.Start >= end)];
+            // Freed blocks are forgotten now and then, and at once where the new one takes their place.
+            var others = ++additions % 256 == 0 ? Array.FindAll(regions, region => region.IsAllocated) : regions;
+            var (below, above) = (CountBefore(others, start), CountBefore(others, end));
+            regions = [.. others.AsSpan(..below), new(start, new(block)), .. others.AsSpan(above..)];
         }
     }
 
     public static void* Read(void* address, long bytes) => Check(address, bytes, Block.Slack, "read");
 
     public static void* Write(void* address, long bytes) => Check(address, bytes, 0, "write");
-
-    public static Span<T> Span<T>(void* address, int length)
-        where T : unmanaged => new(length == 0 ? address : Write(address, (long)length * sizeof(T)), length);
 
     /// <summary>Code that is not generated cannot be rewritten, but a write past a block's end shows in its slack.</summary>
     public static void InspectSlack()
@@ -68,18 +67,14 @@ internal static unsafe class Guard
         var count = ++accesses;
         if (CollectEvery > 0 && count % CollectEvery == 0)
         {
-            Fixtures.Collect();
+            GC.Collect();
+            GC.WaitForPendingFinalizers();
         }
 
-        var (all, at, low) = (regions, (long)address, 0);
-        for (var high = all.Length; high - low > 1;)
-        {
-            var middle = (low + high) / 2;
-            (low, high) = all[middle].Start <= at ? (middle, high) : (low, middle);
-        }
-
+        var (all, at) = (regions, (long)address);
+        var low = CountBefore(all, at + 1) - 1;
         Block? block = null;
-        var offset = all.Length > 0 && all[low].Block.TryGetTarget(out block) ? at - all[low].Start : -1;
+        var offset = low >= 0 && all[low].Block.TryGetTarget(out block) ? at - all[low].Start : -1;
         if ((offset >= 0 && block!.Owners > 0 && block.Pointer != null && offset + bytes <= block.Length + slack) ||
             (ulong)(at - (long)&count) < StackReach)
         {
@@ -93,7 +88,22 @@ internal static unsafe class Guard
         throw new BoundsFault(fault);
     }
 
-    private readonly record struct Region(long Start, WeakReference<Block> Block);
+    private static int CountBefore(Region[] all, long address)
+    {
+        var low = 0;
+        for (var high = all.Length; low < high;)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = all[middle].Start < address ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+
+    private readonly record struct Region(long Start, WeakReference<Block> Block)
+    {
+        public bool IsAllocated => Block.TryGetTarget(out var known) && known.Pointer != null;
+    }
 }
 
 internal sealed class BoundsFault(string message) : Exception(message);

@@ -15,7 +15,7 @@ internal sealed class ProgramGenerator(Scope scope)
         Verb.Read, Verb.Read, Verb.ReadCount, Verb.ReadEntry,
     ];
 
-    private readonly TermGenerator _terms = new(scope);
+    public TermGenerator Terms { get; } = new(scope);
 
     private Dice Form => scope.Form;
 
@@ -58,31 +58,33 @@ internal sealed class ProgramGenerator(Scope scope)
     {
         for (var tries = 0; ; tries++)
         {
-            if (_terms.Operation(op, tries < 20 ? scope.AnyType() : Form.Pick(scope.Suite.Types), shape(), 1) is { } term)
+            if (Terms.Operation(op, tries < 20 ? scope.AnyType() : Form.Pick(scope.Suite.Types), shape(), 1) is { } term)
             {
                 return term;
             }
         }
     }
 
-    private TestProgram Finish(List<Statement> statements)
+    public TestProgram Finish(List<Statement> statements)
     {
         while (scope.Named(name => name.Shape.Rank == 0 && !statements.Any(s => s.IsRead && s.Values[0] == name)) is { } scalar)
         {
             statements.Add(new(Verb.Read, null, scalar));
         }
 
-        var reads = scope.Declarations.OrderBy(_ => Form.Below(1000)).Select(d => new Statement(Verb.Read, null, d.Variable));
-        return new(scope.Declarations, [.. statements, .. reads]);
+        var used = statements.SelectMany(s => s.Terms).Select(term => term.Name).ToHashSet();
+        var declarations = scope.Declarations.FindAll(d => used.Contains(d.Variable.Name));
+        var reads = declarations.OrderBy(_ => Form.Below(1000)).Select(d => new Statement(Verb.Read, null, d.Variable));
+        return new(declarations, [.. statements, .. reads]) { MostWork = scope.Suite.Scale == Scale.Large ? 300_000 : 15_000 };
     }
 
-    private Statement Statement(Verb verb, int depth)
+    public Statement Statement(Verb verb, int depth)
     {
         if (verb is Verb.Let or Verb.Read or Verb.ReadCount)
         {
             var like = Container(_ => true);
             var shape = verb != Verb.ReadCount && Form.Chance(40) ? Shape.Scalar : like.Shape;
-            var value = _terms.Expression(like.Type, shape, verb == Verb.Let ? Math.Max(depth, 1) : depth);
+            var value = Terms.Expression(like.Type, shape, verb == Verb.Let ? Math.Max(depth, 1) : depth);
             return verb == Verb.Let && value.Op > Op.Named && !scope.HoldsOutdated(value)
                 ? new(verb, scope.Name(value), value)
                 : new(verb == Verb.Let ? Verb.Read : verb, null, value);
@@ -107,7 +109,7 @@ internal sealed class ProgramGenerator(Scope scope)
                 ByColumn = target.Shape.Rank == 2 && Form.Chance(40),
             },
             Verb.Keep or Verb.Wait =>
-                new(verb, target, _terms.Expression(target.Type, target.Shape, depth)) { Dispose = Form.Chance(60) },
+                new(verb, target, Terms.Expression(target.Type, target.Shape, depth)) { Dispose = Form.Chance(60) },
             _ => Assign(verb, target, depth),
         };
         if (verb != Verb.ReadEntry)
@@ -118,7 +120,7 @@ internal sealed class ProgramGenerator(Scope scope)
         return statement;
     }
 
-    private Term Container(Func<Shape, bool> fits)
+    public Term Container(Func<Shape, bool> fits)
     {
         var fitting = scope.Declarations.Select(d => d.Variable).Where(variable => fits(variable.Shape)).ToList();
         if (fitting.Count > 0 && Form.Chance(90))
@@ -147,15 +149,20 @@ internal sealed class ProgramGenerator(Scope scope)
             _ => (whole.Rank == 2 ? [Rows(), Columns()] : [Rows()], part, verb == Verb.SubAssign ? part : whole),
         };
         var value = verb is Verb.AssignRow or Verb.AssignColumn || Form.Chance(75)
-            ? _terms.Expression(scope.Near(target.Type), form.Value, depth)
-            : Form.Chance(50) ? scope.Constant(target.Type) : _terms.Expression(scope.Near(target.Type), Shape.Scalar, depth);
+            ? Terms.Expression(scope.Near(target.Type), form.Value, depth)
+            : Form.Chance(50) ? scope.Constant(target.Type) : Terms.Expression(scope.Near(target.Type), Shape.Scalar, depth);
         return WithOptions(new(verb, target, value) { Parts = form.Parts }, form.Mask, depth);
     }
 
-    private Statement WithOptions(Statement statement, Shape maskShape, int depth) => statement with
+    public Statement WithOptions(Statement statement, Shape maskShape, int depth) => statement with
     {
-        Mask = Form.Chance(55) ? _terms.Mask(maskShape, depth - 1) : null,
-        Accumulate = Form.Chance(40) ? scope.Binary(scope.Near(statement.Target!.Type), positional: false) : null,
+        Mask = Form.Chance(55) ? Terms.Mask(maskShape, depth - 1) : null,
+        Accumulate = Form.Chance(40) ? Accumulator(statement) : null,
         Replace = Form.Chance(35),
     };
+
+    /// <summary>Which pairs an accumulator meets is not defined where the indices of a part repeat.</summary>
+    private Operator Accumulator(Statement statement) => statement.Verb == Verb.SubAssign
+        ? scope.Predefined(scope.Near(statement.Target!.Type), positional: false)
+        : scope.Binary(scope.Near(statement.Target!.Type), positional: false);
 }

@@ -21,7 +21,8 @@ internal class Dice(uint stream, long seed)
 /// <summary>Draws all that a kernel takes as arguments: sizes, entries, constants and indices.</summary>
 internal sealed class Sampler : Dice
 {
-    public const int MostBitmapPositions = 2_000_000;
+    private const int MostBitmapPositions = 2_000_000;
+    private const int LeastVast = 500_000;
     private const int MostEntries = 50_000;
 
     private static readonly object[] ExtremeReals =
@@ -41,19 +42,35 @@ internal sealed class Sampler : Dice
     private static readonly long[] Landmarks = [0, 1, 2, int.MaxValue, 1L << 31, (1L << 32) + 1];
 
     private readonly int _extremes;
+    private readonly int _mostDraws;
 
-    public Sampler(long seed) : base(2, seed) => _extremes = Pick(0, 0, 0, 10, 40);
+    public Sampler(long seed, Scale scale) : base(2, seed) =>
+        (_extremes, _mostDraws) = (Pick(0, 0, 0, 10, 40), scale == Scale.Medium ? 700 : MostEntries / 2);
 
     /// <summary>The three dimensions that a program's containers share.</summary>
     public Dim[] Dimensions(Scale scale, int extent) => scale switch
     {
         Scale.Large => [new(Between(1, 20)), new(Between(150, 260)), new(Between(17_000, 45_000))],
-        Scale.Vast => [new(Between(1, 6)), new((1L << 33) + Below(4)), new(1L << 58)],
+        Scale.Medium => [new(Between(1, 12)), new(Between(30, 70)), new(Between(130, 260))],
+        Scale.Vast => [new(Between(1, 6)), new(Pick(1_000_000, 40_000_000, 1L << 33) + Below(4)), new(1L << 58)],
         _ => [.. Enumerable.Range(0, 3).Select(_ => new Dim(Chance(3) ? 0 : Between(1, extent)))],
+    };
+
+    /// <summary>Whether a container of this shape can have the layout within the memory that a test may use.</summary>
+    public static bool Suits(Layout layout, Shape shape) => layout switch
+    {
+        Layout.Full => shape.Positions <= MostEntries,
+        Layout.Bitmap => shape.Positions <= MostBitmapPositions && !IsVast(shape),
+        Layout.Sparse => !IsVast(shape),
+        _ => true,
     };
 
     public object Value(Type type)
     {
+        if (type == typeof(Twist))
+        {
+            return new Twist(Between(-2, 3), Between(-3, 3));
+        }
         if (type == typeof(Complex))
         {
             return new Complex(Between(-2, 3), Between(-2, 2));
@@ -69,7 +86,7 @@ internal sealed class Sampler : Dice
     }
 
     public long Index(Dim dim) =>
-        dim.Size <= int.MaxValue ? Below(dim.Size) : Chance(25) ? dim.Size - Between(1, 2) : Pick(Landmarks) % dim.Size;
+        dim.Size < LeastVast ? Below(dim.Size) : Chance(25) ? dim.Size - Between(1, 2) : Pick(Landmarks) % dim.Size;
 
     public (long Row, long Column) Position(Shape shape) => (Index(shape.Rows), Index(shape.Columns));
 
@@ -80,13 +97,8 @@ internal sealed class Sampler : Dice
     public Declaration Declare(Term variable, Layout layout, bool byColumn, bool iso, bool symmetric, Func<object>? draw = null)
     {
         var shape = variable.Shape;
-        if ((layout == Layout.Full && shape.Positions > MostEntries)
-            || (layout == Layout.Bitmap && shape.Positions > MostBitmapPositions)
-            || (layout == Layout.Sparse && Math.Max(shape.Rows.Size, shape.Columns.Size) > MostBitmapPositions))
-        {
-            layout = Layout.Automatic;
-        }
-
+        var isTooFull = layout == Layout.Full && shape.Positions > 4 * _mostDraws;
+        layout = Suits(layout, shape) && !isTooFull ? layout : Layout.Automatic;
         draw ??= () => Value(variable.Type);
         var first = draw();
         var entries = layout == Layout.Full ? Evaluator.Filled(shape.Rows.Size, shape.Columns.Size, first) : Pattern(shape);
@@ -142,11 +154,13 @@ internal sealed class Sampler : Dice
         return Chance(50) ? (new(factor), new(dim.Size / factor)) : (new(dim.Size / factor), new(factor));
     }
 
+    private static bool IsVast(Shape shape) => Math.Max(shape.Rows.Size, shape.Columns.Size) >= LeastVast;
+
     private Table Pattern(Shape shape)
     {
-        var draws = shape.Positions > 1e15 || Math.Max(shape.Rows.Size, shape.Columns.Size) > int.MaxValue
+        var draws = IsVast(shape)
             ? Between(0, 24)
-            : Math.Min(shape.Positions, MostEntries / 2) * Pick(0, 0.002, 0.05, 0.2, 0.4, 0.4, 0.7, 0.7, 1, 1, 2, 2);
+            : Math.Min(shape.Positions, _mostDraws) * Pick(0, 0.002, 0.05, 0.2, 0.4, 0.4, 0.7, 0.7, 1, 1, 2, 2);
         var (table, hub, skew) = (new Table(), Position(shape), shape.Rank == 2 ? Pick(0, 0, 10) : 0);
         for (var k = 0; k < draws && shape.Positions > 0; k++)
         {

@@ -12,10 +12,13 @@ internal sealed class Scope
     {
         Suite = suite;
         Form = new(1, ((long)suite.Seed << 24) + form);
-        Data = new(((((long)suite.Seed << 16) + form) << 16) + data);
+        Data = new(((((long)suite.Seed << 24) + form) << 16) + data, suite.Scale);
         var dimensions = Data.Dimensions(suite.Scale, extent);
         Dimensions = Form.Chance(40) ? [Form.Pick(dimensions[1], dimensions[2])] : dimensions;
-        Types = [.. Enumerable.Range(0, Form.Pick(1, 1, 2, 2, 3)).Select(_ => Form.Pick(suite.Types))];
+        Types = [.. Enumerable.Range(0, suite.Cases == Cases.Chains ? 1 : Form.Pick(1, 1, 2, 2, 3)).Select(_ => Form.Pick(suite.Types))];
+
+        // The struct has no casts, so it has a program to itself.
+        Types = suite.Hostile && Form.Chance(20) ? [typeof(Twist)] : Types;
     }
 
     public Suite Suite { get; }
@@ -50,13 +53,22 @@ internal sealed class Scope
             .FirstOrDefault(op => (monoid ? op.IsMonoid : op.Exists) && op.Result == result && !op.IsInexact
                 && (op.Name != "Any" || Form.Chance(20)));
 
-    public Operator Binary(Type result, bool positional = true) => Operator(
+    public Operator Binary(Type result, bool positional = true) =>
+        Hostile(Programs.Operator.HostileBinary, result) ?? Predefined(result, positional);
+
+    public Operator Predefined(Type result, bool positional = true) => Operator(
         Form.Chance(50) ? ["Plus", "Minus", "Times", "Min", "Max"]
         : positional ? Programs.Operator.Binary : [.. Programs.Operator.Binary.Except(Programs.Operator.Positional)],
         result) ?? new("Plus", result);
 
-    public Operator Monoid(Type type) =>
+    public Operator Monoid(Type type) => Hostile(Programs.Operator.LambdaMonoids, type, 15) ??
         Operator(Form.Chance(50) ? ["Plus", "Min", "Max"] : Programs.Operator.Monoids, type, monoid: true) ?? new("Plus", type);
+
+    /// <summary>One of some hostile lambdas, now and then, if the suite has them and the type can.</summary>
+    public Operator? Hostile(IReadOnlyList<string> names, Type type, int percent = 30) =>
+        Suite.Hostile && Form.Chance(percent) && names.Where(name => new Operator(name, type).Exists).ToList() is [_, ..] possible
+            ? new(Form.Pick(possible), type, Witness.NewSite())
+            : null;
 
     /// <summary>A lambda on the type, now and then, where there can be one.</summary>
     public Operator? Lambda(string name, Type type, int percent = 30) =>

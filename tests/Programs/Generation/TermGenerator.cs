@@ -14,7 +14,7 @@ internal sealed class TermGenerator(Scope scope)
         Op.Column, Op.Diagonal, Op.Stack, Op.Join, Op.Split,
     ];
 
-    private static readonly Op[] All =
+    public static readonly Op[] All =
     [
         .. Standard, Op.Infix, Op.Mask, Op.FillMissing, Op.FillMissing, Op.BroadcastRows, Op.BroadcastColumns, Op.Gather,
         Op.Scatter, Op.RowCounts, Op.ColumnCounts, Op.ArgMin, Op.ArgMax, Op.TopK, Op.AsRow, Op.AsColumn,
@@ -34,8 +34,12 @@ internal sealed class TermGenerator(Scope scope)
             .. Enumerable.Range(0, 3).Select(_ => scope.Form.Pick(scope.Form.Pick(scope.Standard ? Standard : All, Rewritten)))]
         : null;
 
-    private readonly (string, string, string) _semiring = scope.Form.Chance(50) ? Operator.Semirings[0]
+    private readonly (string, string, string) _themeSemiring = scope.Form.Chance(50)
+        ? Operator.Semirings[0]
         : scope.Form.Pick(Operator.Semirings);
+
+    /// <summary>The semiring of most products, if the program asks for one.</summary>
+    public (string Name, string Add, string Multiply)? Semiring { get; set; }
 
     private Dice Form => scope.Form;
 
@@ -83,8 +87,9 @@ internal sealed class TermGenerator(Scope scope)
         else
         {
             var x = Expression(scope.AnyType(), shape, Form.Chance(25) ? depth : 0);
-            var test = scope.Lambda("Above", x.Type, 20);
-            mask = new(test is null ? Form.Pick(Op.Structure, Op.Values) : Op.Where, typeof(bool), shape, x) { Operator = test };
+            var test = scope.Hostile(["WatchTest"], x.Type, 15) ?? scope.Lambda("Above", x.Type, 20);
+            var plain = x.Type == typeof(Twist) ? Op.Structure : Form.Pick(Op.Structure, Op.Values);
+            mask = new(test is null ? plain : Op.Where, typeof(bool), shape, x) { Operator = test };
         }
 
         return Form.Chance(35) ? new(Op.Not, typeof(bool), shape, mask) : mask;
@@ -97,7 +102,7 @@ internal sealed class TermGenerator(Scope scope)
     public Term? Operation(Op op, Type type, Shape shape, int depth)
     {
         var (rank, rows, columns) = shape;
-        var (ordered, numeric) = (type != typeof(Complex), type != typeof(bool));
+        var (ordered, numeric) = (Operator.IsOrdered(type), type != typeof(bool));
         Term Same(Shape of) => Expression(type, of, Form.Between(0, depth - 1));
         Term Near(Shape of) => Expression(scope.Near(type), of, Form.Between(0, depth - 1));
         Term With(Operator? f, params Term[] args) => new(op, type, shape, args) { Operator = f };
@@ -106,9 +111,11 @@ internal sealed class TermGenerator(Scope scope)
         Shape RowsOf() => Shape.Of(rows, scope.AnyDim());
         return op switch
         {
+            Op.Apply when scope.Hostile(Operator.HostileUnary, type, 50) is { } f => With(f, Same(shape)),
             Op.Apply when scope.Lambda("Affine", type, rank == 0 ? 100 : 40) is { } f => With(f, Same(shape)),
             Op.Apply when rank > 0 && scope.Operator(Operator.Unary, type) is { } f => With(f, Near(shape)),
             Op.BindFirst or Op.BindSecond => Bind(op, scope.Binary(type), Near(shape), depth),
+            Op.ApplyIndex when scope.Hostile(["WatchAt"], type) is { } f => With(f, Same(shape)),
             Op.ApplyIndex when scope.Lambda("Shift", type) is { } f => With(f, Same(shape)),
             Op.ApplyIndex when !numeric && Near(shape) is var x => With(Test(x.Type, shape), x),
             Op.ApplyIndex when scope.Operator(Operator.Numbering, type) is { } f =>
@@ -145,7 +152,7 @@ internal sealed class TermGenerator(Scope scope)
             Op.Sum when numeric => Plain(Expression(type, scope.AnyShape(), depth - Form.Between(0, 1))),
             Op.ReduceRows when rank == 1 => Plain(Near(RowsOf())) with { Monoid = scope.Monoid(type) },
             Op.ReduceColumns when rank == 1 => Plain(Near(RowsOf().Transposed)) with { Monoid = scope.Monoid(type) },
-            Op.RowCounts or Op.ColumnCounts when rank == 1 =>
+            Op.RowCounts or Op.ColumnCounts when rank == 1 && type != typeof(Twist) =>
                 As(type, new(op, typeof(long), shape, Near(op == Op.RowCounts ? RowsOf() : RowsOf().Transposed))),
             Op.ArgMin or Op.ArgMax when rank < 2 && ordered =>
                 As(type, new(op, typeof(long), shape, Same(rank == 0 ? Shape.Of(scope.AnyDim()) : RowsOf()))),
@@ -178,14 +185,27 @@ internal sealed class TermGenerator(Scope scope)
         new(op, f.Result, x.Shape, x, Scalar(f.Domain, depth - 1)) { Operator = f };
 
     private Operator Test(Type type, Shape shape) =>
-        new Operator(Form.Pick(Operator.ValueTests), type == typeof(Complex) ? type : scope.Near(type)) is { Exists: true } f
+        new Operator(Form.Pick(Operator.ValueTests), Operator.IsOrdered(type) ? scope.Near(type) : type) is { Exists: true } f
         && Form.Chance(50)
             ? f with { Argument = Data.Value(f.Domain) }
             : new(Form.Pick(Operator.PlaceTests), typeof(bool), Data.Offset(shape));
 
-    /// <summary>Positions in another vector; a few are out of range.</summary>
-    private Term Pointers(Dim size, Dim into) =>
-        scope.Declare(typeof(long), Shape.Of(size), () => Data.Chance(8) ? Data.Pick(-1, into.Size) : Data.Index(into));
+    /// <summary>Positions in another vector, stored or computed; some are out of range.</summary>
+    private Term Pointers(Dim size, Dim into)
+    {
+        var shape = Shape.Of(size);
+        Term Stored() => scope.Declare(typeof(long), shape, () => Data.Chance(8) ? Data.Pick(-1, into.Size) : Data.Index(into));
+        Term Own() => new(Op.ApplyIndex, typeof(long), shape, Stored()) { Operator = new("Index", typeof(long)) };
+        Term Of(Op op, Operator? f, params Term[] args) => new(op, typeof(long), shape, args) { Operator = f };
+        return !scope.Suite.Hostile ? Stored() : Form.Below(6) switch
+        {
+            0 => Own(),
+            1 => Of(Op.FillMissing, null, Own(), Form.Chance(50) ? Stored() : Term.Constant(0L)),
+            2 => Of(Op.EWiseAdd, new(Form.Pick("First", "Second", "Plus", "Max"), typeof(long)), Own(), Stored()),
+            3 => Of(Op.Apply, scope.Lambda("Affine", typeof(long), 100), Own()),
+            _ => Stored(),
+        };
+    }
 
     private Term Product(Type type, Shape shape, int depth)
     {
@@ -195,7 +215,7 @@ internal sealed class TermGenerator(Scope scope)
             : (Shape.Of(inner), Shape.Of(inner, shape.Rows));
         Term Operand(Shape of) => Expression(scope.Near(type), of, Form.Chance(_theme is null ? 40 : 70) ? depth - 1 : 0);
         Term[] args = [Operand(left), Operand(right), .. Form.Chance(25) ? [Mask(shape, depth - 1)] : Array.Empty<Term>()];
-        var (name, add, multiply) = _theme is not null ? _semiring : Form.Pick(Operator.Semirings);
+        var (name, add, multiply) = Semiring ?? (_theme is not null ? _themeSemiring : Form.Pick(Operator.Semirings));
         var term =
             new Term(Op.Product, type, shape, args) { Name = name, Monoid = new(add, type), Operator = new(multiply, type) };
         return term.Monoid.IsMonoid && term.Operator.Exists && (add != "Any" || multiply == "Pair") && Form.Chance(75)

@@ -4,7 +4,7 @@ namespace Fusion.Programs;
 /// Runs programs through Fusion's public API. Element types are known only at run time, so calls are bound dynamically, by
 /// the same rules as a user's.
 /// </summary>
-internal sealed class FusionMachine(Context context) : IMachine
+internal sealed class FusionMachine(Context context, bool explains) : IMachine
 {
     private readonly Dictionary<string, dynamic> _names = [];
     private readonly List<IDisposable> _containers = [];
@@ -17,7 +17,7 @@ internal sealed class FusionMachine(Context context) : IMachine
         var s = statement;
         using var use = context.Use();
         var values = Array.ConvertAll(s.Values, Write);
-        if (s.Verb is Verb.Wait or Verb.WaitAll or Verb.ReadCount)
+        if (explains && s.Verb is Verb.Wait or Verb.WaitAll or Verb.ReadCount)
         {
             // Explaining must work on any DAG, and change nothing.
             _ = Expr.Explain([.. values.Cast<Expr>()]).ToString();
@@ -51,6 +51,23 @@ internal sealed class FusionMachine(Context context) : IMachine
         }
 
         return null;
+    }
+
+    /// <summary>Records a statement without computing anything, and gives the rules that would fire if it is a wait.</summary>
+    public IReadOnlyList<string> Rehearse(Statement s)
+    {
+        if (s.Target is null)
+        {
+            using var use = context.Use();
+            return Expr.Explain([.. s.Values.Select(value => (Expr)Write(value))]).Rules;
+        }
+
+        if (s.Verb != Verb.Reformat)
+        {
+            Execute(s.Verb == Verb.Wait ? s with { Verb = Verb.Keep } : s);
+        }
+
+        return [];
     }
 
     public void Dispose() => _containers.ForEach(container => container.Dispose());
@@ -104,6 +121,7 @@ internal sealed class FusionMachine(Context context) : IMachine
             Op.Variable or Op.Named => _names[t.Name!],
             Op.Constant => t.Value!,
             Op.ScalarOf => t.Value is null ? Empty(Default(t.Type)) : Scalar.Of((dynamic)t.Value),
+            Op.Filled => Fill((dynamic)t.Value!, t.Shape),
             Op.Apply => x.Apply(FusionOperators.Unary(t.Operator!)),
             Op.BindFirst => x.Apply(y, Binary()),
             Op.BindSecond => x.Apply(Binary(), y),
@@ -149,6 +167,15 @@ internal sealed class FusionMachine(Context context) : IMachine
             Op.And => x & y,
             _ => x | y,
         };
+    }
+
+    private Expr Fill<T>(T value, Shape shape) where T : unmanaged
+    {
+        Expr filled = shape.Rank == 2
+            ? Matrix.Filled(shape.Rows.Size, shape.Columns.Size, value, context)
+            : Vector.Filled(shape.Rows.Size, value, context);
+        _containers.Add((IDisposable)filled);
+        return filled;
     }
 
     private static Indices ToIndices(Selection part) =>

@@ -57,14 +57,38 @@ internal sealed record Operator(string Name, Type Domain, object? Argument = nul
         ["Above"] = "a => a > k",
         ["Shift"] = "(a, i, j) => a + (T)(i % 5)",
         ["Stripes"] = "(a, i, j) => i % 3 == 0 || a > k",
+        ["Index"] = "(a, i, j) => i",
+        ["Larger"] = "(a, b) => a > b ? a : b",
+        ["Inverse"] = "a => 60 / a",
+        ["Quotient"] = "(a, b) => a / b",
+        ["Advance"] = "a => a.Advance()",
+        ["AdvanceBoth"] = "(a, b) => a.Advance() * b.Advance()",
+        ["Watch"] = "a => Witness.See(k, a)",
+        ["WatchTest"] = "a => Witness.See(k, a) != default",
+        ["WatchAt"] = "(a, i, j) => Witness.SeeAt(k, a, i, j)",
+        ["WatchPair"] = "(a, b) => Witness.SeePair(k, a, b) - a",
+        ["WatchLarger"] = "(a, b) => Witness.Larger(a, b)",
     };
+
+    /// <summary>Lambdas that throw outside their domain, note what they are shown, or change their arguments.</summary>
+    public static readonly string[] HostileUnary = ["Inverse", "Advance", "Watch", "Watch"];
+
+    public static readonly string[] HostileBinary = ["Quotient", "AdvanceBoth", "WatchPair", "WatchPair"];
+
+    public static readonly string[] LambdaMonoids = ["Larger", "WatchLarger"];
+
+    private static readonly string[] OnTwists =
+    [
+        "Identity", "One", "Negate", "First", "Second", "Pair", "Plus", "Minus", "ReverseMinus", "Times", "ValueEqual",
+        "ValueNotEqual", "Advance", "AdvanceBoth", "Watch", "WatchTest", "WatchAt", "WatchPair",
+    ];
 
     public bool IsLambda => Lambdas.ContainsKey(Name);
 
     public Type Result => Name switch
     {
         "Real" or "Imaginary" or "Magnitude" => typeof(double),
-        "Above" or "Stripes" => typeof(bool),
+        "Above" or "Stripes" or "WatchTest" => typeof(bool),
         _ => Comparisons.Contains(Name) || PlaceTests.Contains(Name) || ValueTests.Contains(Name) ? typeof(bool) : Domain,
     };
 
@@ -73,9 +97,12 @@ internal sealed record Operator(string Name, Type Domain, object? Argument = nul
         Name is "Exp" or "Log" or "Magnitude"
         || (Domain == typeof(Complex) && Name is "Sqrt" or "Divide" or "ReverseDivide" or "Reciprocal");
 
-    /// <summary>Whether SuiteSparse, too, defines the operator on its domain.</summary>
+    /// <summary>Whether the operator is defined on its domain; for a predefined one on numbers, in SuiteSparse too.</summary>
     public bool Exists => Name switch
     {
+        _ when Domain == typeof(Twist) => OnTwists.Contains(Name),
+        "Advance" or "AdvanceBoth" => false,
+        "Inverse" or "Quotient" or "Larger" or "WatchLarger" => Domain == typeof(int) || Domain == typeof(long),
         "Conjugate" or "Real" or "Imaginary" or "Magnitude" => Domain == typeof(Complex),
         "Sqrt" or "Exp" or "Log" or "Floor" or "Ceiling" => IsFloat(Domain),
         "Xnor" => Domain == typeof(bool),
@@ -87,12 +114,14 @@ internal sealed record Operator(string Name, Type Domain, object? Argument = nul
             || !(Name.Contains("Less", StringComparison.Ordinal) || Name.Contains("Greater", StringComparison.Ordinal)),
     };
 
-    public bool IsMonoid => Exists && Monoids.Contains(Name) && Name switch
+    public bool IsMonoid => Exists && (Monoids.Contains(Name) || LambdaMonoids.Contains(Name)) && Name switch
     {
         "Or" or "And" or "Xor" => Domain == typeof(bool),
         "BitOr" or "BitAnd" or "BitXor" or "BitXnor" => Domain.Name is "Byte" or "UInt16" or "UInt32" or "UInt64",
         _ => true,
     };
+
+    public static bool IsOrdered(Type type) => type != typeof(Complex) && type != typeof(Twist);
 
     public static bool IsFloat(Type type) => type == typeof(float) || type == typeof(double);
 

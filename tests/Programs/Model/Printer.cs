@@ -11,6 +11,18 @@ internal static class Printer
     public static string Print(TestProgram program) =>
         string.Join('\n', program.Declarations.Select(Print).Concat(program.Statements.Select(Print)));
 
+    /// <summary>A program's shape: its operations, types and formats and how they connect, without any size or value.</summary>
+    public static string Outline(TestProgram program)
+    {
+        static string Named(Operator? op) => op is null ? "" : $"{op.Name}<{op.Domain.Name}>";
+        static string Of(Term t) =>
+            $"{t.Op}{t.Shape.Rank} {t.Type.Name} {t.Name}{Named(t.Operator)}{Named(t.Monoid)}({string.Join(',', t.Args.Select(Of))})";
+        var declarations = program.Declarations.Select(d => $"{Of(d.Variable)} {d.Layout} {d.ByColumn} {d.Iso}");
+        var statements = program.Statements.Select(s =>
+            $"{s.Verb} {s.Target?.Name} {Named(s.Accumulate)} {s.Replace} {string.Join(',', s.Values.Append(s.Mask).OfType<Term>().Select(Of))}");
+        return string.Join('\n', declarations.Concat(statements));
+    }
+
     public static string Print(Table table) =>
         "{" + List(table.OrderBy(e => e.Key).Select(e => Invariant($"({e.Key.Row},{e.Key.Column}): {Literal(e.Value)}"))) + "}";
 
@@ -62,6 +74,7 @@ internal static class Printer
             Op.Variable or Op.Named => t.Name!,
             Op.Constant => Literal(t.Value),
             Op.ScalarOf => $"Scalar.Of<{t.Type.Name}>({Literal(t.Value)})",
+            Op.Filled => $"Filled({Print(t.Shape)}, {Literal(t.Value)})",
             Op.Cast => $"{a[0]}.Cast<{t.Type.Name}>()",
             Op.Infix => $"({a[0]} {t.Operator!.Name switch { "Plus" => '+', "Minus" => '-', "Times" => '*', _ => '/' }} {a[1]})",
             Op.BindFirst => $"{a[0]}.Apply({a[1]}, {Print(t.Operator!)})",

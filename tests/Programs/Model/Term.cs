@@ -26,7 +26,7 @@ internal sealed record Shape(int Rank, Dim Rows, Dim Columns)
 
 internal enum Op
 {
-    Variable, Named, Constant, ScalarOf,
+    Variable, Named, Constant, ScalarOf, Filled,
     Apply, BindFirst, BindSecond, ApplyIndex, Select, Cast,
     EWiseAdd, EWiseMult, EWiseUnion, Infix, FillMissing, Mask, BroadcastRows, BroadcastColumns, Gather,
     Transpose, Product, Kronecker,
@@ -53,7 +53,12 @@ internal sealed record Term(Op Op, Type Type, Shape Shape, params Term[] Args)
 
     public Selection[] Parts { get; init; } = [];
 
+    /// <summary>Whether it has an entry at every position, on its way to an operation that keeps few of them.</summary>
+    public bool IsSpread { get; init; }
+
     public static Term Constant(object value) => new(Op.Constant, value.GetType(), Shape.Scalar) { Value = value };
+
+    public Term WithArgument(int number, Term argument) => this with { Args = [.. Args[..number], argument, .. Args[(number + 1)..]] };
 
     /// <summary>This term and all below it.</summary>
     public IEnumerable<Term> Walk() => Args.SelectMany(argument => argument.Walk()).Prepend(this);

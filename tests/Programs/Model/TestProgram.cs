@@ -47,6 +47,9 @@ internal sealed record TestProgram(IReadOnlyList<Declaration> Declarations, IRea
     /// <summary>The relative error allowed in floats: none, unless the program calls a maths library.</summary>
     public double Tolerance { get; init; }
 
+    /// <summary>A statement for which the reference needs more entries or products than this is dropped.</summary>
+    public int MostWork { get; init; } = 300_000;
+
     public override string ToString() => Printer.Print(this);
 }
 

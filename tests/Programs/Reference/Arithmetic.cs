@@ -23,9 +23,13 @@ internal sealed class Arithmetic
     // Sums, minima and maxima may lose the sign of a zero, which only a later division can show.
     private bool _sawNegativeZero;
 
+    /// <summary>All that the watching lambdas have been shown.</summary>
+    public HashSet<Sighting> Sightings { get; } = [];
+
     public static object Cast(object value, Type type) => value switch
     {
         _ when value.GetType() == type => value,
+        _ when type == typeof(Twist) => value is 0 ? Twist.AdditiveIdentity : Twist.MultiplicativeIdentity,
         Complex z => type == typeof(bool) ? z != Complex.Zero : Cast(z.Real, type),
         _ when type == typeof(Complex) => new Complex(Real(value), 0),
         float or double => FromReal(Real(value), type),
@@ -49,11 +53,12 @@ internal sealed class Arithmetic
     public object Apply(Operator op, object value, long i, long j)
     {
         var (type, k) = (op.Domain, op.Argument);
-        var a = Cast(value, type);
+        var a = Operator.PlaceTests.Contains(op.Name) ? value : Cast(value, type);
         return Watch(op.Name switch
         {
             "Identity" => a,
             "One" => Cast(1, type),
+            "Negate" when a is Twist twist => -twist,
             "Negate" =>
                 a switch { bool => a, float or double => Cast(-Real(a), type), Complex z => -z, _ => Wrap(-Whole(a), type) },
             "Reciprocal" => Apply("Divide", Cast(1, type), a),
@@ -84,6 +89,12 @@ internal sealed class Arithmetic
             "Above" => Compare(a, k!) > 0,
             "Shift" => Apply("Plus", a, Cast(i % 5, type)),
             "Stripes" => i % 3 == 0 || Compare(a, k!) > 0,
+            "Index" => i,
+            "Inverse" => Quotient(Cast(60, type), a),
+            "Advance" => Advanced(a),
+            "Watch" => Show(new((long)k!, a), a),
+            "WatchTest" => Show(new((long)k!, a), Apply("NotEqual", a, Cast(0, type))),
+            "WatchAt" => Show(new((long)k!, a, null, i, j), a),
             _ => Apply(op.Name["Value".Length..], a, k!),
         });
     }
@@ -99,16 +110,34 @@ internal sealed class Arithmetic
             "SecondRow" => Cast(second.Row, op.Domain),
             "SecondColumn" => Cast(second.Column, op.Domain),
             "Gap" => Compare(a, b) > 0 ? Apply("Minus", a, b) : Apply("Plus", b, op.Argument!),
+            "Quotient" => Quotient(a, b),
+            "AdvanceBoth" => Advanced(a) * Advanced(b),
+            "WatchPair" => Show(new((long)op.Argument!, a, b), Apply("Minus", b, a)),
             _ => Apply(op.Name, a, b),
         };
     }
 
-    /// <summary>Folds one or more values, provided that every order would give the same result.</summary>
+    /// <summary>Folds one or more values in order, provided that rounding cannot make another grouping differ.</summary>
     public object Fold(Operator monoid, IEnumerable<object> values)
     {
         var terms = values.Select(value => Watch(Cast(value, monoid.Domain))).ToList();
         UndefinedException.ThrowIf(FoldOrder.Matters(monoid, terms));
         return terms.Aggregate((a, b) => Apply(monoid.Name, a, b));
+    }
+
+    private static Twist Advanced(object a) => (Twist)a with { Shift = ((Twist)a).Shift + 1 };
+
+    /// <summary>C#'s division. A statement in which it would throw is dropped, so no kernel may throw in the others.</summary>
+    private object Quotient(object a, object b)
+    {
+        UndefinedException.ThrowIf(Whole(b) == 0 || (Whole(b) == -1 && a is int.MinValue or long.MinValue));
+        return Apply("Divide", a, b);
+    }
+
+    private object Show(Sighting sighting, object result)
+    {
+        Sightings.Add(sighting);
+        return result;
     }
 
     private object Apply(string name, object a, object b)
@@ -127,6 +156,7 @@ internal sealed class Arithmetic
             "And" => Cast(IsTrue(a) && IsTrue(b), type),
             "Xor" => Cast(IsTrue(a) != IsTrue(b), type),
             "Xnor" => Cast(IsTrue(a) == IsTrue(b), type),
+            "Equal" when a is Twist => a.Equals(b),
             "Equal" => a is Complex z ? z == (Complex)b : Compare(a, b) == 0,
             "NotEqual" => !(bool)Apply("Equal", a, b),
             "Less" => Compare(a, b) < 0,
@@ -134,8 +164,9 @@ internal sealed class Arithmetic
             "Greater" => Compare(a, b) > 0,
             "GreaterOrEqual" => Compare(a, b) >= 0,
             "Min" => Compare(a, b) <= 0 || b is float.NaN or double.NaN ? a : b,
-            "Max" => Compare(a, b) >= 0 || b is float.NaN or double.NaN ? a : b,
+            "Max" or "Larger" or "WatchLarger" => Compare(a, b) >= 0 || b is float.NaN or double.NaN ? a : b,
             "Divide" when a is bool => a,
+            _ when (a, b) is (Twist x, Twist y) => name switch { "Plus" => x + y, "Minus" => x - y, _ => x * y },
             _ when a is Complex z => Compute(name, z, (Complex)b),
             _ when a is float or double => Cast(Compute(name, Real(a), Real(b)), type),
             _ => Wrap(Compute(name, Whole(a), Whole(b), type), type),

@@ -5,20 +5,22 @@ using Position = (long Row, long Column);
 namespace Fusion.Programs;
 
 /// <summary>The meaning of each expression, on dictionaries. Tables are never changed once made.</summary>
-internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arithmetic)
+internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arithmetic, int mostWork)
 {
-    /// <summary>A statement that needs more entries or products than this is dropped.</summary>
-    public const int MostWork = 300_000;
-
     public static Table Filled(long rows, long columns, object? value)
     {
-        ThrowIf((double)rows * columns > MostWork);
         var count = (int)(rows * columns);
         return Table.Of(Enumerable.Range(0, count).Select(k => ((k / columns, k % columns), value)));
     }
 
     public static Table Union(Table x, Table y, Func<object?, object?, Position, object?> combine) =>
         Table.Of(x.Keys.Union(y.Keys).Select(at => (at, combine(x.GetValueOrDefault(at), y.GetValueOrDefault(at), at))));
+
+    public Table Spread(long rows, long columns, object? value)
+    {
+        ThrowIf((double)rows * columns > mostWork);
+        return Filled(rows, columns, value);
+    }
 
     public Func<long, long, bool> Admits(Term? mask)
     {
@@ -33,21 +35,28 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
             return (i, j) => mask.Op switch { Op.Not => !m(i, j), Op.And => m(i, j) && n(i, j), _ => m(i, j) || n(i, j) };
         }
 
-        var x = Evaluate(mask.Args[0]);
-        return (i, j) => x.TryGetValue((i, j), out var a)
-            && (mask.Op == Op.Structure || IsTrue(mask.Op == Op.Values ? a : arithmetic.Apply(mask.Operator!, a, i, j)));
+        var admitted = Evaluate(mask.Args[0]).Map((a, i, j) =>
+            mask.Op == Op.Structure || IsTrue(mask.Op == Op.Values ? a : arithmetic.Apply(mask.Operator!, a, i, j)) ? a : null);
+        return (i, j) => admitted.ContainsKey((i, j));
     }
 
-    public Table Evaluate(Term t)
+    public Table Evaluate(Term t) => Evaluate(t, null);
+
+    /// <param name="wanted">For a spread, the only positions that its reader keeps; there may be too many to list them all.</param>
+    private Table Evaluate(Term t, List<Position>? wanted)
     {
         ThrowIf(t.Parts.Contains(Selection.Impossible) || (t.Op == Op.Named && !names.ContainsKey(t.Name!)));
+        ThrowIf(t.Op == Op.Filled && t.Shape.Positions >= long.MaxValue);
+        Table Everywhere(object? value) => wanted is null
+            ? Spread(t.Shape.Rows.Size, t.Shape.Columns.Size, value)
+            : Table.Of(wanted.Select(at => (at, value)));
         if (t.Args.Length == 0)
         {
-            return t.Op is Op.Variable or Op.Named ? names[t.Name!] : Table.Of(t.Value);
+            return t.Op is Op.Variable or Op.Named ? names[t.Name!] : t.Op == Op.Filled ? Everywhere(t.Value) : Table.Of(t.Value);
         }
 
-        var x = Evaluate(t.Args[0]);
         var y = t.Args.Length > 1 && t.Op != Op.Mask ? Evaluate(t.Args[1]) : [];
+        var x = Evaluate(t.Args[0], t.Args[0].IsSpread ? WantedOfSpread(t, y, wanted) : null);
         var (op, k, from) = (t.Operator!, t.K, t.Args[0].Shape);
         ThrowIf(t.Op is Op.Row or Op.Column && k < 0);
         return t.Op switch
@@ -61,8 +70,7 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
             Op.EWiseAdd => Union(x, y, (a, b, at) => Both(op, a, b, at) ?? Cast(a ?? b!, t.Type)),
             Op.EWiseUnion => Union(x, y, (a, b, at) => Both(op, a ?? t.Args[2].Value, b ?? t.Args[3].Value, at)),
             Op.Infix => Infix(t, x, y),
-            Op.FillMissing => Union(
-                x, t.Args[1].Shape.Rank > 0 ? y : Filled(from.Rows.Size, from.Columns.Size, y.Only), (a, b, _) => a ?? b),
+            Op.FillMissing => Union(x, t.Args[1].Shape.Rank > 0 ? y : Everywhere(y.Only), (a, b, _) => a ?? b),
             Op.Mask => x.Filter(Admits(t.Args[1])),
             Op.BroadcastRows => x.Map((a, i, j) => Both(op, a, y.GetValueOrDefault((i, 0)), (i, j))),
             Op.BroadcastColumns => x.Map((a, i, j) => Both(op, a, y.GetValueOrDefault((j, 0)), (i, j))),
@@ -96,6 +104,15 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
         };
     }
 
+    private List<Position>? WantedOfSpread(Term reader, Table other, List<Position>? wanted) => reader switch
+    {
+        { IsSpread: true, Op: Op.Transpose } => wanted?.ConvertAll(at => (at.Column, at.Row)),
+        { IsSpread: true } => wanted,
+        { Op: Op.EWiseMult } => [.. other.Keys],
+        { Op: Op.Mask, Args: [_, { Op: Op.Structure } mask] } => [.. Evaluate(mask.Args[0]).Keys],
+        _ => null,
+    };
+
     private object? Both(Operator op, object? a, object? b, Position at) =>
         a is null || b is null ? null : arithmetic.Apply(op, a, b, at, at);
 
@@ -117,9 +134,9 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
         var vectorFirst = t.Args[0].Shape.Rank == 1;
         var left = vectorFirst ? x.Move((i, j) => (j, i)) : x;
         var rows = y.GroupBy(b => b.Key.Row).ToDictionary(row => row.Key, row => row.ToList());
-        ThrowIf(left.Keys.Sum(at => rows.GetValueOrDefault(at.Column)?.Count ?? 0L) > MostWork);
+        ThrowIf(left.Keys.Sum(at => rows.GetValueOrDefault(at.Column)?.Count ?? 0L) > mostWork);
         var products =
-            from a in left
+            from a in InOrder(left, t.Monoid!)
             from b in rows.GetValueOrDefault(a.Key.Column) ?? []
             group arithmetic.Apply(t.Operator!, a.Value, b.Value, a.Key, b.Key)
                 by vectorFirst ? (b.Key.Column, 0) : (a.Key.Row, b.Key.Column);
@@ -128,7 +145,7 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
 
     private Table Kronecker(Term t, Table x, Table y)
     {
-        ThrowIf((long)x.Count * y.Count > MostWork);
+        ThrowIf((long)x.Count * y.Count > mostWork);
         var (rows, columns) = (t.Args[1].Shape.Rows.Size, t.Args[1].Shape.Columns.Size);
         return Table.Of(
             from a in x
@@ -138,7 +155,12 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
     }
 
     private Table Fold(Operator monoid, Table x, Func<Position, Position> into) =>
-        Table.Of(x.GroupBy(a => into(a.Key), a => a.Value).Select(terms => (terms.Key, (object?)arithmetic.Fold(monoid, terms))));
+        Table.Of(InOrder(x, monoid).GroupBy(a => into(a.Key), a => a.Value)
+            .Select(terms => (terms.Key, (object?)arithmetic.Fold(monoid, terms))));
+
+    /// <summary>The entries row by row, if the monoid can tell.</summary>
+    private static IEnumerable<KeyValuePair<Position, object>> InOrder(Table x, Operator monoid) =>
+        monoid.Domain == typeof(Twist) ? x.OrderBy(entry => entry.Key) : x;
 
     /// <summary>The positions of each row, or of a whole vector, from the extreme value on.</summary>
     private static IEnumerable<List<Position>> Ranked(Table x, Shape shape, bool largestFirst)
@@ -148,10 +170,10 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
             .Select(line => (largestFirst ? line.OrderByDescending(at => x[at]) : line.OrderBy(at => x[at])).ToList());
     }
 
-    private static Table Extract(Table x, Selection rows, Selection columns)
+    private Table Extract(Table x, Selection rows, Selection columns)
     {
         var (rowPlaces, columnPlaces) = (rows.Inverse(), columns.Inverse());
-        ThrowIf(x.Keys.Sum(at => rowPlaces(at.Row).LongCount() * columnPlaces(at.Column).Count()) > MostWork);
+        ThrowIf(x.Keys.Sum(at => rowPlaces(at.Row).LongCount() * columnPlaces(at.Column).Count()) > mostWork);
         return Table.Of(
             from a in x from i in rowPlaces(a.Key.Row) from j in columnPlaces(a.Key.Column) select ((i, j), (object?)a.Value));
     }

@@ -9,12 +9,12 @@ internal sealed class ReferenceMachine
     private readonly Arithmetic _arithmetic = new();
     private readonly Evaluator _evaluator;
 
-    private ReferenceMachine() => _evaluator = new(_names, _arithmetic);
+    private ReferenceMachine(int mostWork) => _evaluator = new(_names, _arithmetic, mostWork);
 
-    /// <summary>The program without its undefined statements, and what each of the others reads.</summary>
-    public static (TestProgram Program, List<Table?> Reads) Settle(TestProgram program)
+    /// <summary>The program without its undefined statements, what each of the others reads, and what its lambdas see.</summary>
+    public static (TestProgram Program, List<Table?> Reads, HashSet<Sighting> Sightings) Settle(TestProgram program)
     {
-        var (machine, kept, reads) = (new ReferenceMachine(), new List<Statement>(), new List<Table?>());
+        var (machine, kept, reads) = (new ReferenceMachine(program.MostWork), new List<Statement>(), new List<Table?>());
         foreach (var declaration in program.Declarations)
         {
             machine._names[declaration.Variable.Name!] = declaration.Entries;
@@ -33,7 +33,7 @@ internal sealed class ReferenceMachine
             }
         }
 
-        return (program with { Statements = kept }, reads);
+        return (program with { Statements = kept }, reads, machine._arithmetic.Sightings);
     }
 
     private Table? Execute(Statement s)
@@ -54,9 +54,7 @@ internal sealed class ReferenceMachine
         var old = _names.GetValueOrDefault(s.Target.Name!) ?? [];
         var positions = s.Target.Shape.Positions;
         ThrowIf(s.Layout == Layout.Full && old.Count != positions);
-        ThrowIf(s.Layout == Layout.Bitmap && positions > Sampler.MostBitmapPositions);
-        ThrowIf(s.Layout == Layout.Sparse
-            && Math.Max(s.Target.Shape.Rows.Size, s.Target.Shape.Columns.Size) > Sampler.MostBitmapPositions);
+        ThrowIf(!Sampler.Suits(s.Layout, s.Target.Shape));
         _names[s.Target.Name!] = s.Verb switch
         {
             Verb.Set => Evaluator.Union(values[0].Move((_, _) => s.At), old, (a, b, _) => a ?? b),
@@ -118,7 +116,7 @@ internal sealed class ReferenceMachine
     private Table Spread(Statement s, object? value, long rows, long columns) =>
         s is { Verb: Verb.Assign, Mask.Op: Op.Structure or Op.Values or Op.Where }
             ? _evaluator.Evaluate(s.Mask.Args[0]).Map((_, _, _) => value)
-            : Evaluator.Filled(rows, columns, value);
+            : _evaluator.Spread(rows, columns, value);
 
     private static Func<long, long> Last(Func<long, IEnumerable<long>> places) => index => places(index).LastOrDefault(-1);
 }
