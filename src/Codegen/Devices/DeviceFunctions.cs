@@ -19,6 +19,16 @@ internal static class DeviceFunctions
             return (Call(typeof(ExactMath).GetMethod(nameof(ExactMath.PopCount))!, Convert(word, typeof(long))), null);
         }
 
+        if (method.DeclaringType == typeof(CheckedArithmetic))
+        {
+            return CheckedArithmetic.Expand(call);
+        }
+
+        if (method.Name == nameof(int.CreateChecked) && Types.IsInteger(method.DeclaringType!) && Types.IsInteger(call[0].Type))
+        {
+            return CheckedArithmetic.ExpandCast(call[0], call.Type);
+        }
+
         if (!IsNumeric(method))
         {
             return null;
@@ -57,7 +67,7 @@ internal static class DeviceFunctions
                 ? traits.MathLibrary && FromDriver.Contains(method.Name) &&
                     (method.Name != "Log" || Signature(method).Length == 1)
             : owner.Assembly == typeof(object).Assembly ? method.IsConstructor
-            : owner != typeof(Arithmetic);
+            : owner != typeof(Arithmetic) && (method.IsStatic || !owner.IsInterface);
         if (!faithful)
         {
             throw new DeviceLimitException(owner == typeof(Arithmetic)

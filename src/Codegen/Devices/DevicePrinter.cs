@@ -12,6 +12,16 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
     /// <summary>The tests that are known to have failed where the term being printed runs.</summary>
     private readonly List<Term> failed = [];
 
+    /// <summary>ILGPU inlines by its own rules.</summary>
+    public override string RoutineAttribute => "";
+
+    public override TermPrinter ForStep(Func<Term, TermPrinter, string?> variables) => new DevicePrinter(kernel, variables);
+
+    public override string VariableType(Type type) => kernel.Register(type);
+
+    public override (string Type, string Name)[] RoutineNeeds(Term body) =>
+        body.Mentions(MayFault) ? [("ArrayView<byte>", "fault")] : [];
+
     public override string Constant(object value)
     {
         var type = value.GetType();
@@ -42,22 +52,29 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
             TermKind.Guard when term[0] != Terms.True =>
                 $"({Print(term[0])} ? {Print(term[1])} : {Constant(Terms.Default(term.Type).Data!)})",
             TermKind.Constant or TermKind.Guard or TermKind.Position => base.Compose(term),
+            TermKind.ShortCircuit or TermKind.Routine => base.Compose(term),
             TermKind.Conditional => Conditional(term),
             TermKind.Not when term.Type == typeof(bool) => $"(!{Print(term[0])})",
             TermKind.Not => Extend(term.Type, $"(~{Print(term[0])})"),
             TermKind.Negate when IsInteger(term.Type) =>
                 Print(Terms.Binary(TermKind.Subtract, Terms.Default(term.Type), term[0])),
             TermKind.Negate => $"(-{Print(term[0])})",
-            TermKind.Convert => Convert(Print(term[0]), Plain(term[0].Type), Plain(term.Type)),
+            TermKind.Convert => Convert(Print(term[0]), Types.Plain(term[0].Type), Types.Plain(term.Type)),
             TermKind.Member => Member(term),
-            TermKind.With =>
-                $"({Print(term[0])} with {{ {CodeWriter.Identifier(((MemberInfo)term.Data!).Name)} = {Typed(term[1])} }})",
+            TermKind.With => MemberSyntax.With(Code, term, Typed),
             TermKind.Call => Call(term, (MethodBase)term.Data!),
             _ when IsInteger(term[0].Type) => Integer(term, Print(term[0]), Print(term[1])),
             _ when term[0].Type == typeof(bool) => Logical(term.Kind, Print(term[0]), Print(term[1])),
             _ => Float(term.Kind, Print(term[0]), Print(term[1])),
         };
     }
+
+    private static bool MayFault(Term term) => term.Kind switch
+    {
+        TermKind.Divide or TermKind.Modulo => IsInteger(term.Type),
+        TermKind.Call => DeviceFunctions.Expand(term, (MethodBase)term.Data!) is { Fails: not null },
+        _ => false,
+    };
 
     private static object InRegister(object value, byte[] bytes) => bytes.Length switch
     {
@@ -135,16 +152,25 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
         };
     }
 
-    /// <summary>Raises the fault flag where C# would throw, unless the divisor is known to be harmless.</summary>
+    /// <summary>
+    /// Raises the fault flag where C# would throw. Where earlier tests rule that out no flag is needed, but the divisor is still
+    /// made harmless: the device's code may divide before it tests, and on a processor that ends the process.
+    /// </summary>
     private string Divisor(Term term, string a, string b)
     {
-        var (type, register) = (Plain(term.Type), Register(term.Type));
-        bool MayBe(int value) => term[1].Kind == TermKind.Constant
-            ? term[1] == Terms.Number(type, value)
-            : !failed.Contains(Terms.Binary(TermKind.Equal, term[1], Terms.Number(type, value)));
-        var (zero, overflow) = (MayBe(0), type == register && MayBe(-1));
-        var fails = $"{b} == 0" + (overflow ? $" | ({b} == -1 & {a} == {Code.Name(register)}.MinValue)" : "");
-        return zero || overflow ? $"Exact.Unless({fails}, {b}, {Constant(Types.Number(register, 1))}, fault)" : b;
+        var (type, register) = (Types.Plain(term.Type), Register(term.Type));
+        var canOverflow = type == register;
+        Term[] harmful = canOverflow ? [Terms.Number(type, 0), Terms.Number(type, -1)] : [Terms.Number(type, 0)];
+        if (term[1].Kind == TermKind.Constant && !harmful.Contains(term[1]))
+        {
+            return b;
+        }
+
+        var fails = $"{b} == 0" + (canOverflow ? $" | ({b} == -1 & {a} == {Code.Name(register)}.MinValue)" : "");
+        var one = Constant(Types.Number(register, 1));
+        return Array.TrueForAll(harmful, value => failed.Contains(Terms.Binary(TermKind.Equal, term[1], value)))
+            ? $"({fails} ? {one} : {b})"
+            : $"Exact.Unless({fails}, {b}, {one}, fault)";
     }
 
     /// <summary>A value in its declared type, for code that we did not write.</summary>
@@ -156,7 +182,7 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
 
     private string Member(Term term) => Types.IsComplex(term[0].Type) && term.Data is PropertyInfo { Name: "Magnitude" }
         ? Hypot(term[0])
-        : Untyped(term.Type, $"{Typed(term[0])}.{CodeWriter.Identifier(((MemberInfo)term.Data!).Name)}");
+        : Untyped(term.Type, MemberSyntax.Member(Code, term, Typed(term[0])));
 
     private string Hypot(Term complex) => $"ExactMath.Hypot({Print(complex)}.Real, {Print(complex)}.Imaginary)";
 
@@ -181,6 +207,6 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
         }
 
         DeviceFunctions.RequireFaithful(method, kernel.Traits);
-        return Untyped(term.Type, Call(method, term, Array.ConvertAll(term.Arguments, Typed)));
+        return Untyped(term.Type, MemberSyntax.Call(Code, term, Array.ConvertAll(term.Arguments, Typed)));
     }
 }

@@ -11,15 +11,11 @@ namespace Fusion.Codegen.Devices;
 /// </summary>
 internal static class DeviceTypes
 {
-    /// <summary>Enums and characters as the integers that they are.</summary>
-    public static Type Plain(Type type) =>
-        type.IsEnum ? type.GetEnumUnderlyingType() : type == typeof(char) ? typeof(ushort) : type;
+    public static bool IsStruct(Type type) => !Types.IsReal(Types.Plain(type));
 
-    public static bool IsStruct(Type type) => !Types.IsReal(Plain(type));
+    public static bool IsInteger(Type type) => Types.IsInteger(Types.Plain(type));
 
-    public static bool IsInteger(Type type) => Types.IsInteger(Plain(type));
-
-    public static bool IsUnsigned(Type type) => IsInteger(type) && !Types.IsSigned(Plain(type));
+    public static bool IsUnsigned(Type type) => IsInteger(type) && !Types.IsSigned(Types.Plain(type));
 
     public static Type Register(Type type) => !IsInteger(type) ? type : Types.SizeOf(type) == 8 ? typeof(long) : typeof(int);
 

@@ -100,13 +100,14 @@ internal sealed partial class KernelText
 
     public DeviceSource Finish(IEnumerable<string> comments)
     {
+        Code.WriteLocalFunctions();
         var body = Code.ToSource();
         var named = Identifiers().Matches(body.Text).Select(match => match.Value).ToHashSet();
         var used = candidates.FindAll(candidate => named.Contains(candidate.Name));
         used.ForEach(parameter => DeviceTypes.Require(parameter.Type, Traits));
 
         // ILGPU's launcher could not name a private struct, so structs travel as bytes.
-        var file = new CodeWriter();
+        var file = new CodeWriter(Code.Names);
         var parameters = used.Select(parameter =>
             !parameter.IsBuffer ? $"{file.Name(parameter.Type)} {parameter.Name}"
             : DeviceTypes.IsStruct(parameter.Type) ? $"ArrayView<byte> {parameter.Name}Bytes"
@@ -127,8 +128,7 @@ internal sealed partial class KernelText
         }
 
         var source = file.ToSource();
-        return new(
-            new(source.Text, [typeof(ILGPU.Grid).Assembly, .. source.Assemblies.Union(body.Assemblies)]), constants);
+        return new(new(source.Text, [typeof(ILGPU.Grid).Assembly, .. source.Assemblies]), constants);
     }
 
     private static string? Coordinate(Term term) =>

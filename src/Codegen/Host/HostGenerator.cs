@@ -55,6 +55,7 @@ internal static class HostGenerator
             }
 
             code.Line("values[kept] = sum;");
+            code.WriteLocalFunctions();
         }
 
         return code.ToSource();

@@ -1,25 +1,20 @@
 using System.Globalization;
-using System.Reflection;
 using System.Text;
 using Fusion.Runtime;
 
 namespace Fusion.Codegen;
 
 /// <summary>Writes indented C#, and notes the assemblies whose types it names.</summary>
-internal sealed class CodeWriter
+/// <param name="names">Those of the writer whose text this one will enclose, if any.</param>
+internal sealed class CodeWriter(TypeNames? names = null)
 {
-    private readonly StringBuilder text = new();
-    private readonly List<Assembly> assemblies = [];
     private readonly List<string> localFunctions = [];
+    private readonly Dictionary<object, string> functionNames = [];
+    private StringBuilder text = new();
     private int depth;
     private int temporaries;
 
-    /// <summary>A name from user code, which must be nothing but a name.</summary>
-    public static string Identifier(string name) =>
-        name.Length > 0 && !char.IsDigit(name[0]) && name.All(letter => char.IsLetterOrDigit(letter) || letter == '_')
-            ? char.IsUpper(name[0]) ? name : "@" + name
-            : throw new NotSupportedException(
-                $"Kernels cannot use '{name}': file-local and compiler-made names cannot be written in C#.");
+    public TypeNames Names { get; } = names ?? new();
 
     /// <summary>Writes one or more lines; empty text writes nothing.</summary>
     public void Line(string lines)
@@ -61,40 +56,39 @@ internal sealed class CodeWriter
         }
     }
 
+    /// <summary>
+    /// The name of the open method's function for a key. The first time, <paramref name="declare"/> writes it under that name.
+    /// </summary>
+    public string LocalFunction(object key, string prefix, Action<string> declare)
+    {
+        if (!functionNames.TryGetValue(key, out var name))
+        {
+            functionNames[key] = name = prefix + functionNames.Count.ToString(CultureInfo.InvariantCulture);
+            var outer = (text, depth);
+            (text, depth) = (new(), 0);
+            declare(name);
+            localFunctions.Add(text.ToString());
+            (text, depth) = outer;
+        }
+
+        return name;
+    }
+
     public void WriteLocalFunctions()
     {
         localFunctions.ForEach(Line);
         localFunctions.Clear();
+        functionNames.Clear();
     }
 
     public string Temporary() => "t" + temporaries++.ToString(CultureInfo.InvariantCulture);
 
-    public string Name(Type type)
-    {
-        if (Types.Keyword(type) is { } keyword)
-        {
-            return keyword;
-        }
+    public string Name(Type type) => Names.Of(type);
 
-        if (type.Assembly != typeof(object).Assembly && !assemblies.Contains(type.Assembly))
-        {
-            assemblies.Add(type.Assembly);
-        }
+    /// <summary>Notes a type that the source uses without naming it.</summary>
+    public void Refer(Type type) => Names.Of(type);
 
-        return Qualify(type, type.GenericTypeArguments);
-    }
-
-    public KernelSource ToSource() => new(text.ToString(), assemblies);
-
-    private string Qualify(Type type, Type[] arguments)
-    {
-        var outer = type.DeclaringType?.GetGenericArguments().Length ?? 0;
-        var prefix = type.DeclaringType is { } owner
-            ? Qualify(owner, arguments[..outer]) + "."
-            : "global::" + string.Concat((type.Namespace?.Split('.') ?? []).Select(part => Identifier(part) + "."));
-        var own = arguments.Length > outer ? $"<{string.Join(", ", arguments[outer..].Select(Name))}>" : "";
-        return prefix + Identifier(type.Name.Split('`')[0]) + own;
-    }
+    public KernelSource ToSource() => new(Names.Disambiguate(text.ToString()), Names.Assemblies);
 
     internal readonly struct Scope(CodeWriter? code) : IDisposable
     {

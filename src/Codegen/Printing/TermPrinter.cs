@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using Fusion.Runtime;
 
 namespace Fusion.Codegen;
@@ -10,33 +11,14 @@ namespace Fusion.Codegen;
 /// </summary>
 internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> leaf)
 {
-    private static readonly Dictionary<string, string> Operators = new()
-    {
-        ["op_Addition"] = "+",
-        ["op_Subtraction"] = "-",
-        ["op_Multiply"] = "*",
-        ["op_Division"] = "/",
-        ["op_Modulus"] = "%",
-        ["op_BitwiseAnd"] = "&",
-        ["op_BitwiseOr"] = "|",
-        ["op_ExclusiveOr"] = "^",
-        ["op_LeftShift"] = "<<",
-        ["op_RightShift"] = ">>",
-        ["op_Equality"] = "==",
-        ["op_Inequality"] = "!=",
-        ["op_LessThan"] = "<",
-        ["op_LessThanOrEqual"] = "<=",
-        ["op_GreaterThan"] = ">",
-        ["op_GreaterThanOrEqual"] = ">=",
-        ["op_UnaryNegation"] = "-",
-        ["op_UnaryPlus"] = "+",
-        ["op_LogicalNot"] = "!",
-        ["op_OnesComplement"] = "~",
-    };
+    /// <summary>A term also gets a local at each multiple of this depth, since the C# compiler recurses.</summary>
+    private const int DeepestNesting = 128;
 
     private readonly Dictionary<Term, string> locals = [];
     private readonly HashSet<Term> seen = [];
     private readonly HashSet<Term> shared = [];
+
+    public virtual string RoutineAttribute => "[MethodImpl(MethodImplOptions.AggressiveInlining)]";
 
     protected CodeWriter Code => code;
 
@@ -60,11 +42,14 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
     {
         foreach (var term in terms)
         {
-            if (seen.Add(term))
+            var isNew = seen.Add(term);
+            if (isNew)
             {
                 Expect(term.Arguments);
             }
-            else if (!term.IsRisky && term.Kind is not (TermKind.Constant or TermKind.Row or TermKind.Column or TermKind.Inner))
+
+            var isTrivial = term.Kind is TermKind.Constant or TermKind.Row or TermKind.Column or TermKind.Inner;
+            if ((!isNew || term.Depth % DeepestNesting == 0) && !term.IsRisky && !isTrivial)
             {
                 shared.Add(term);
             }
@@ -75,6 +60,11 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
 
     public string Print(Term term)
     {
+        if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
+        {
+            return PrintOnNewStack(term);
+        }
+
         if (!seen.Contains(term))
         {
             Expect(term);
@@ -91,6 +81,15 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
 
     /// <summary>Evaluates a term now, into a local.</summary>
     public string Evaluate(Term term) => term.Kind == TermKind.Constant ? Print(term) : Keep(term, Print(term));
+
+    /// <summary>A new printer for the same target, for one step of a routine.</summary>
+    public virtual TermPrinter ForStep(Func<Term, TermPrinter, string?> variables) => new(code, variables);
+
+    /// <summary>The type of the variables in which this target holds a type's values.</summary>
+    public virtual string VariableType(Type type) => code.Name(type);
+
+    /// <summary>The kernel's own variables that a routine's steps use on this target.</summary>
+    public virtual (string Type, string Name)[] RoutineNeeds(Term body) => [];
 
     public virtual string Constant(object value) => value switch
     {
@@ -140,13 +139,14 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
         TermKind.Not when term.Type == typeof(bool) => $"(!{Print(term[0])})",
         TermKind.Not or TermKind.Negate => Narrow(term, $"({(term.Kind == TermKind.Not ? "~" : "-")}{Operand(term, 0)})"),
         TermKind.Convert => $"(({code.Name(term.Type)}){Operand(term, 0)})",
-        TermKind.Member => $"{Print(term[0])}.{MemberName(term)}",
-        TermKind.With => $"({Print(term[0])} with {{ {MemberName(term)} = {Print(term[1])} }})",
-        TermKind.Call => Call((MethodBase)term.Data!, term, Array.ConvertAll(term.Arguments, Print)),
+        TermKind.Member => MemberSyntax.Member(code, term, Print(term[0])),
+        TermKind.With => MemberSyntax.With(code, term, Print),
+        TermKind.Call when MemberSyntax.IsConversion((MethodBase)term.Data!) => MemberSyntax.Call(code, term, [Operand(term, 0)]),
+        TermKind.Call => MemberSyntax.Call(code, term, Array.ConvertAll(term.Arguments, Print)),
+        TermKind.ShortCircuit => MemberSyntax.ShortCircuit(term, Print(term[0]), Print(term[1])),
+        TermKind.Routine => new RoutinePrinter(code, this, term).Call(Array.ConvertAll(term.Arguments, Print).Select(Bare)),
         var kind => Symbol(kind) is var symbol ? Narrow(term, $"({Operand(term, 0)} {symbol} {Operand(term, 1)})") : "",
     };
-
-    private static string MemberName(Term term) => CodeWriter.Identifier(((MemberInfo)term.Data!).Name);
 
     private static string Special(double number) =>
         double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity";
@@ -156,9 +156,14 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
             ? $"({text})"
             : text;
 
+    /// <summary>Printing takes over a kilobyte of stack for each level, and a fused chain may have over a thousand.</summary>
+    private string PrintOnNewStack(Term term) =>
+        Task.Factory.StartNew(() => Print(term), default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .GetAwaiter().GetResult();
+
     private string Keep(Term term, string text)
     {
-        if (!text.All(char.IsAsciiLetterOrDigit) || char.IsDigit(text[0]))
+        if (!text.All(char.IsAsciiLetterOrDigit) || char.IsDigit(text[0]) || term.Data is bool)
         {
             var name = code.Temporary();
             code.Line($"var {name} = {Bare(text)};");
@@ -168,7 +173,10 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
         return locals[term] = text;
     }
 
-    /// <summary>C# rejects overflow and division by zero between constants, so such an operand goes through a local.</summary>
+    /// <summary>
+    /// C# rejects overflow and division by zero between constants, and converts a constant by other rules than a variable. So
+    /// such an operand goes through a local.
+    /// </summary>
     private string Operand(Term term, int number) =>
         term[number].Kind == TermKind.Constant && number == term.Arguments.Length - 1 &&
         (term[0].Kind == TermKind.Constant ||
@@ -178,20 +186,4 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
 
     private string Narrow(Term term, string text) =>
         term.Type != typeof(bool) && Types.SizeOf(term.Type) < sizeof(int) ? $"(({code.Name(term.Type)}){text})" : text;
-
-    protected string Call(MethodBase method, Term term, string[] arguments)
-    {
-        var owner = code.Name(method.DeclaringType!);
-        var name = method.IsConstructor ? "" : CodeWriter.Identifier(method.Name) +
-            (method.IsGenericMethod ? $"<{string.Join(", ", method.GetGenericArguments().Select(code.Name))}>" : "");
-        return method switch
-        {
-            ConstructorInfo => $"new {owner}({string.Join(", ", arguments.Select(Bare))})",
-            { Name: "op_Implicit" or "op_Explicit" } => $"(({code.Name(term.Type)}){arguments[0]})",
-            _ when Operators.TryGetValue(method.Name, out var symbol) =>
-                arguments.Length == 1 ? $"({symbol}{arguments[0]})" : $"({arguments[0]} {symbol} {arguments[1]})",
-            { IsStatic: true } => $"{owner}.{name}({string.Join(", ", arguments.Select(Bare))})",
-            _ => $"{arguments[0]}.{name}({string.Join(", ", arguments[1..].Select(Bare))})",
-        };
-    }
 }

@@ -14,19 +14,26 @@ internal sealed class Term
     {
         (Kind, Type, Data, Arguments) = (kind, type, data, arguments);
         IsRisky = kind != TermKind.Guard && (Array.Exists(arguments, argument => argument.IsRisky) || MayThrowOrCost());
+        foreach (var argument in arguments)
+        {
+            Depth = Math.Max(Depth, argument.Depth + 1);
+        }
     }
 
     public TermKind Kind { get; }
 
     public Type Type { get; }
 
-    /// <summary>A constant's value, an operand's or argument's number, or a member.</summary>
+    /// <summary>A constant's value, an operand's or argument's number, a member, or a routine's body.</summary>
     public object? Data { get; }
 
     public Term[] Arguments { get; }
 
     /// <summary>Whether it may throw or is dear, and so must run only where its inputs exist.</summary>
     public bool IsRisky { get; }
+
+    /// <summary>The terms on its longest path to a leaf.</summary>
+    public int Depth { get; } = 1;
 
     public int Number => (int)Data!;
 
@@ -145,6 +152,8 @@ internal sealed class Term
         TermKind.Member => Data is PropertyInfo && !Types.IsComplex(Arguments[0].Type),
         TermKind.With => Data is PropertyInfo,
         TermKind.Call => !Types.IsCheap((MethodBase)Data!),
+        TermKind.Convert => !Type.IsValueType,
+        TermKind.ShortCircuit or TermKind.Routine => true,
         _ => false,
     };
 }

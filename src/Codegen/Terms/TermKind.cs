@@ -61,4 +61,20 @@ internal enum TermKind
 
     /// <summary>Its first term with one member set to its second.</summary>
     With,
+
+    /// <summary>A struct's own &amp;&amp; or ||, which evaluates its second term only if its first does not decide.</summary>
+    ShortCircuit,
+
+    /// <summary>
+    /// A lambda kept whole. Its data is a <see cref="Block"/> whose arguments are copies of its terms, and which may change them.
+    /// </summary>
+    Routine,
+
+    /// <summary>In a routine: <see cref="Let"/> steps that run in order, and then the result.</summary>
+    Block,
+
+    /// <summary>In a routine: computes its term into a local, by number.</summary>
+    Let,
+
+    Local,
 }

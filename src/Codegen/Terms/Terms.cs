@@ -60,8 +60,16 @@ internal static class Terms
             ? Default(value.Type)
             : Term.Of(TermKind.Guard, value.Type, null, present, value);
 
-    public static Term Call(MethodBase method, params Term[] arguments) =>
-        Term.Of(TermKind.Call, (method as MethodInfo)?.ReturnType ?? method.DeclaringType!, method, arguments);
+    public static Term Call(MethodBase method, params Term[] arguments)
+    {
+        TypeNames.Require(method.DeclaringType!);
+        foreach (var argument in arguments)
+        {
+            TypeNames.Require(argument.Type);
+        }
+
+        return Term.Of(TermKind.Call, (method as MethodInfo)?.ReturnType ?? method.DeclaringType!, method, arguments);
+    }
 
     public static Term Member(Term owner, MemberInfo member) =>
         Term.Of(TermKind.Member, (member as FieldInfo)?.FieldType ?? ((PropertyInfo)member).PropertyType, member, owner);

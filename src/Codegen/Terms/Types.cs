@@ -19,6 +19,10 @@ internal static class Types
     // By name first, so that programs without complex numbers never load their assembly.
     public static bool IsComplex(Type type) => type.Name == "Complex" && type.Namespace == "System.Numerics";
 
+    /// <summary>Enums and characters as the integers that they are.</summary>
+    public static Type Plain(Type type) =>
+        type.IsEnum ? type.GetEnumUnderlyingType() : type == typeof(char) ? typeof(ushort) : type;
+
     public static int SizeOf(Type type) => System.Runtime.CompilerServices.RuntimeHelpers.SizeOf(type.TypeHandle);
 
     /// <summary>Whether a method never throws and costs a few instructions.</summary>
@@ -63,5 +67,4 @@ internal static class Types
         : type.GetField(IsFloat(type) ? greatest ? "PositiveInfinity" : "NegativeInfinity" : greatest
             ? "MaxValue"
             : "MinValue")!.GetValue(null)!;
-
 }

@@ -78,7 +78,7 @@ internal sealed class Cell(Operation operation, long rows, long columns, Cell[] 
         for (var number = 0; number < Inputs.Length; number++)
         {
             var input = Inputs[number];
-            (depth, weight) = (Math.Max(depth, input.Depth + 1), weight + input.Weight + 1);
+            (depth, weight) = (Math.Max(depth, input.Depth + Operation.Levels), weight + input.Weight + 1);
             filling |= number < Operation.MostOperands && input.Fills ? 1u << number : 0;
         }
 

@@ -36,8 +36,13 @@ internal readonly record struct Operation(
     /// <summary>The most inputs that decide where a result has entries. Any others are scalars, or a product's mask.</summary>
     public const int MostOperands = 3;
 
+    private const int TermsInALevel = 16;
+
     /// <summary>Which pairs of entries a product counts, over the same arguments as its operator.</summary>
     public Term? Filter { get; init; }
+
+    /// <summary>What it adds to the depth of pending work. Fused operators nest, and the generator recurses.</summary>
+    public int Levels => 1 + ((Operator?.Body.Depth ?? 0) / TermsInALevel);
 
     public bool IsElementWise => Kind is >= NodeKind.Empty and <= NodeKind.Gather;
 

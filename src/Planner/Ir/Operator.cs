@@ -112,7 +112,7 @@ public class Operator : IEquatable<Operator>
             TermKind.Column => "j",
             TermKind.Inner => "k",
             _ => null,
-        }).Print(body);
+        }).Print(body.Replace(term => term.Kind == TermKind.Routine ? Routine.Outline(term) : null));
         return (code.ToSource().Text.Replace('\n', ' ') + TermPrinter.Bare(text)).Replace(
             "global::", "", StringComparison.Ordinal);
     }

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Reflection;
 using System.Reflection.Metadata;
 using System.Runtime.CompilerServices;
+using System.Runtime.Loader;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 
@@ -10,6 +11,7 @@ namespace Fusion.Runtime;
 /// <summary>The only code that touches Roslyn, so that a process whose kernels are all cached never loads it.</summary>
 internal static class KernelCompiler
 {
+    private const uint SuppressObsoleteChecks = 1 << 1;
     private const uint IgnoreAccessibility = 1 << 22;
 
     private static readonly ConditionalWeakTable<Assembly, MetadataReference> References = [];
@@ -24,10 +26,28 @@ internal static class KernelCompiler
     /// <summary>Compiles files into one assembly, which may use the private types of those it refers to.</summary>
     public static byte[] Compile(List<string> sources, IReadOnlyList<Assembly> assemblies)
     {
-        using var image = new MemoryStream();
-        var files = sources.Select((source, number) => $"namespace {NamespaceOf(number)}; {source}");
-        var result = Prepare(files, assemblies).Emit(image);
-        return result.Success ? image.ToArray() : throw Failure(result.Diagnostics);
+        var aliased = sources.Exists(KernelSource.UsesAliases) ? assemblies.Distinct().ToList() : [];
+        var aliases = string.Concat(aliased.Select(assembly => $"extern alias {KernelSource.AliasOf(assembly)}; "));
+        var files = sources.Select((source, number) => $"namespace {NamespaceOf(number)}; {aliases}{source}");
+        var compilation = Prepare(files, assemblies).AddReferences(
+            aliased.Select(assembly => Reference(assembly).WithAliases([KernelSource.AliasOf(assembly)])));
+        var known = assemblies.ToList();
+        while (true)
+        {
+            using var image = new MemoryStream();
+            var result = compilation.Emit(image);
+            if (result.Success)
+            {
+                return image.ToArray();
+            }
+
+            // The compiler may want the assembly of a base type or of an overload that is never called. Loading all that users'
+            // assemblies refer to would slow every first kernel, so it gets those that it asks for.
+            var wanted = result.Diagnostics.SelectMany(diagnostic => compilation.GetUnreferencedAssemblyIdentities(diagnostic))
+                .Distinct().Select(identity => Dependency(identity.Name, known)).OfType<Assembly>().Except(known).ToList();
+            known.AddRange(wanted.Count > 0 ? wanted : throw Failure(result.Diagnostics));
+            compilation = compilation.AddReferences(wanted.Select(Reference));
+        }
     }
 
     /// <summary>The compilation, whose last trees are the sources.</summary>
@@ -56,6 +76,21 @@ internal static class KernelCompiler
     private static string[] Facades =>
         ["netstandard", "System.Numerics.Vectors", "System.Runtime.Intrinsics", "System.Threading", "System.Memory"];
 
+    /// <summary>An assembly as the one that refers to it would load it; null if it is not deployed.</summary>
+    private static Assembly? Dependency(string name, List<Assembly> known)
+    {
+        var user = known.Find(assembly => Array.Exists(assembly.GetReferencedAssemblies(), other => other.Name == name));
+        try
+        {
+            var context = user is null ? AssemblyLoadContext.Default : AssemblyLoadContext.GetLoadContext(user)!;
+            return context.LoadFromAssemblyName(new() { Name = name });
+        }
+        catch (FileNotFoundException)
+        {
+            return null;
+        }
+    }
+
     private static InvalidOperationException Failure(IEnumerable<Diagnostic> diagnostics)
     {
         var error = diagnostics.First(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
@@ -73,10 +108,11 @@ internal static class KernelCompiler
             OutputKind.DynamicallyLinkedLibrary, optimizationLevel: OptimizationLevel.Release, allowUnsafe: true, warningLevel: 0,
             concurrentBuild: false, metadataImportOptions: MetadataImportOptions.All);
 
-        // Users' structs and methods are often internal or private. Roslyn has this switch for its debugger, and no public one.
+        // Users' structs and methods are often internal or private, and may be obsolete or experimental; their own compiler has
+        // judged that. Roslyn has these switches for its debugger, and no public ones.
         var flags = typeof(CSharpCompilationOptions).GetProperty(
             "TopLevelBinderFlags", BindingFlags.NonPublic | BindingFlags.Instance)!;
-        flags.SetValue(options, Enum.ToObject(flags.PropertyType, IgnoreAccessibility));
+        flags.SetValue(options, Enum.ToObject(flags.PropertyType, IgnoreAccessibility | SuppressObsoleteChecks));
         return options;
     }
 

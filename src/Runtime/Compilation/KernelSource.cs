@@ -6,6 +6,8 @@ namespace Fusion.Runtime;
 /// <summary>Generated source with a class named Kernel, and the assemblies besides the runtime's whose types it names.</summary>
 internal sealed class KernelSource(string text, IReadOnlyList<Assembly> assemblies)
 {
+    private const string AliasPrefix = "assembly__";
+
     public string Text => text;
 
     public IReadOnlyList<Assembly> Assemblies => assemblies;
@@ -18,6 +20,11 @@ internal sealed class KernelSource(string text, IReadOnlyList<Assembly> assembli
     /// uses; so a changed generator can never be served an old kernel.
     /// </summary>
     public string Key => field ??= MakeKey();
+
+    /// <summary>The extern alias by which source names a type that two of its assemblies have.</summary>
+    public static string AliasOf(Assembly assembly) => $"{AliasPrefix}{assembly.ManifestModule.ModuleVersionId:N}";
+
+    public static bool UsesAliases(string source) => source.Contains(AliasPrefix, StringComparison.Ordinal);
 
     private string MakeKey()
     {
