@@ -7,8 +7,10 @@ var shapes = Number("--shapes", 20_000, "The fewest distinct program shapes.");
 var executions = Number("--executions", 1_000_000, "The fewest executions in all.");
 var seed = Number("--seed", 1, "Picks the programs and their data.");
 var threads = Number("--threads", Environment.ProcessorCount, "The programs that run side by side.");
+var failures = Number("--failures", 1, "The differences after which to stop.");
 var only = new Option<int?>("--only") { Description = "Runs just the program of this number, as a failure gives it." };
-var command = new RootCommand("Runs random programs against a plain reference.") { shapes, executions, seed, threads, only };
+RootCommand command = new("Runs random programs against a plain reference.");
+Array.ForEach<Option>([shapes, executions, seed, threads, failures, only], command.Add);
 command.SetAction(given =>
 {
     var (clock, alone, reported) = (Stopwatch.StartNew(), given.GetValue(only), 0L);
@@ -17,9 +19,11 @@ command.SetAction(given =>
         First = alone ?? 0,
         LeastShapes = alone is null ? given.GetValue(shapes) : 1,
         LeastExecutions = alone is null ? given.GetValue(executions) : 0,
-        DeepDataSets = (int)Math.Clamp(21L * given.GetValue(executions) / given.GetValue(shapes), 3, ushort.MaxValue),
+        DeepDataSets = (int)Math.Clamp(20L * given.GetValue(executions) / given.GetValue(shapes), 3, ushort.MaxValue),
         Patience = alone is null ? 4000 : 0,
         Threads = alone is null ? given.GetValue(threads) : 1,
+        MostFailures = given.GetValue(failures),
+        Failed = Console.Error.WriteLine,
         Progress = running =>
         {
             var minute = (long)clock.Elapsed.TotalMinutes;
@@ -37,7 +41,7 @@ command.SetAction(given =>
     }
     catch (InvalidOperationException failure)
     {
-        Console.Error.WriteLine($"{failure.Message}\nAfter {campaign}.");
+        Console.Error.WriteLine($"{failure.Message.Split('\n')[0]}\nFailed after {campaign}.");
         return 1;
     }
 });

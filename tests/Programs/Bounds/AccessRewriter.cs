@@ -1,3 +1,4 @@
+using Fusion.Runtime;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -10,11 +11,17 @@ namespace Fusion.Programs;
 /// </summary>
 internal sealed class AccessRewriter : CSharpSyntaxRewriter
 {
+    private static readonly string[] Arrays =
+    [
+        .. typeof(Launch).GetFields().Concat(typeof(Workspace).GetFields()).Where(field => field.FieldType.IsArray)
+            .Select(field => field.Name),
+    ];
+
     public static string Rewrite(string source) =>
         "using Fusion.Programs;\n" + new AccessRewriter().Visit(CSharpSyntaxTree.ParseText(source).GetRoot()).ToFullString();
 
     public override SyntaxNode? VisitElementAccessExpression(ElementAccessExpressionSyntax node) =>
-        node.Parent.IsKind(SyntaxKind.AddressOfExpression) || node.ArgumentList.Arguments[0].Expression is RangeExpressionSyntax
+        node.Parent.IsKind(SyntaxKind.AddressOfExpression) || IsOfArray(node)
             ? base.VisitElementAccessExpression(node)
             : Checked(node, Visit(node.Expression), Visit(node.ArgumentList.Arguments[0].Expression));
 
@@ -42,6 +49,11 @@ internal sealed class AccessRewriter : CSharpSyntaxRewriter
             Parse(node, $"Access.Store({Visit(store.Expression)}, {Visit(node.ArgumentList.Arguments[0])})"),
         _ => base.VisitInvocationExpression(node),
     };
+
+    /// <summary>What is plainly no pointer is left alone, which spares the compiler most of the overloads.</summary>
+    private static bool IsOfArray(ElementAccessExpressionSyntax node) =>
+        node.ArgumentList.Arguments[0].Expression is RangeExpressionSyntax ||
+        (node.Expression is MemberAccessExpressionSyntax member && Arrays.Contains(member.Name.Identifier.Text));
 
     private static ExpressionSyntax Checked(ExpressionSyntax node, SyntaxNode start, SyntaxNode? index) =>
         Parse(node, $"Access.{(IsWritten(node) ? "Write" : "Read")}({start}, {index?.ToString() ?? "0"})");

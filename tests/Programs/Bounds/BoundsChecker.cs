@@ -28,6 +28,9 @@ internal sealed class BoundsChecker : IDisposable
             var text = string.Concat(Routines.Select(name => $"using {name} = Checked.{name};\n")) +
                 (sabotage?.Invoke(source.Text) ?? source.Text);
 
+            // Without their comments, kernels of different algebra are often the same.
+            text = string.Join('\n', text.Split('\n').Where(line => !line.StartsWith("//", StringComparison.Ordinal)));
+
             // Optimizing would take longer than the kernel runs, and could drop an access that is at fault.
             text = text.Replace("AggressiveOptimization", "NoOptimization", StringComparison.Ordinal);
             return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, AccessRewriter.Rewrite(text)), assemblies);

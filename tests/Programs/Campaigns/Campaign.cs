@@ -6,17 +6,17 @@ using Fusion.Runtime;
 namespace Fusion.Programs;
 
 /// <summary>
-/// Hostile random programs of every kind against the reference, with the bounds checker on. It fails at the first difference, or
+/// Hostile random programs of every kind against the reference, with the bounds checker on. It fails at a difference, or
 /// if any rule, variant or view is never exercised. The checker is process-wide, so nothing else may use Fusion meanwhile.
 /// </summary>
 public sealed class Campaign(int seed)
 {
     private readonly Coverage _coverage = new();
     private readonly ConcurrentDictionary<Guid, bool> _shapes = [];
+    private readonly ConcurrentQueue<string> _failures = [];
     private long _executions;
     private long _kernels;
     private int _next;
-    private Exception? _failure;
 
     /// <summary>The number of the first program. A failure names its own, so that it can be run alone.</summary>
     public int First { get; init; }
@@ -26,16 +26,22 @@ public sealed class Campaign(int seed)
 
     public long LeastExecutions { get; init; }
 
-    /// <summary>The sets of data for the one shape in about twenty that is tried in depth; the others get three.</summary>
+    /// <summary>The sets of data for the one shape in about twenty that is tried in depth; the others get two.</summary>
     public int DeepDataSets { get; init; } = 20;
 
     /// <summary>The programs after which a feature that is still missing is a failure; with 0, none is required.</summary>
     public int Patience { get; init; } = 4000;
 
+    /// <summary>The differences after which it stops.</summary>
+    public int MostFailures { get; init; } = 1;
+
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>Called after each program, on any thread.</summary>
     public Action<Campaign>? Progress { get; init; }
+
+    /// <summary>Called with each difference as it is found.</summary>
+    public Action<string>? Failed { get; init; }
 
     public int Shapes => _shapes.Count;
 
@@ -55,9 +61,9 @@ public sealed class Campaign(int seed)
         workers.ForEach(worker => worker.Start());
         workers.ForEach(worker => worker.Join());
         StoreViews.Built = null;
-        if (_failure is not null)
+        if (!_failures.IsEmpty)
         {
-            throw _failure;
+            throw new InvalidOperationException(string.Join("\n\n", _failures));
         }
 
         if (Patience > 0 && _coverage.Missing is [_, ..] missing)
@@ -72,7 +78,7 @@ public sealed class Campaign(int seed)
 
     private void Work()
     {
-        while (_failure is null && (!HasRunEnough || (_next < Patience && _coverage.Missing.Count > 0)))
+        while (_failures.Count < MostFailures && (!HasRunEnough || (_next < Patience && _coverage.Missing.Count > 0)))
         {
             var number = First + Interlocked.Increment(ref _next) - 1;
             var trial = Trial.Of(seed, number, DeepDataSets);
@@ -83,7 +89,8 @@ public sealed class Campaign(int seed)
             }
             catch (Exception error)
             {
-                _failure ??= new InvalidOperationException($"Program {number} of seed {seed} ({trial}): {error.Message}", error.InnerException);
+                _failures.Enqueue($"Program {number} of seed {seed} ({trial}): {error.Message}");
+                Failed?.Invoke(_failures.Last());
             }
         }
     }

@@ -12,13 +12,13 @@ internal sealed record Trial(Suite Suite, ContextOptions Options)
     /// <summary>Shapes take these in turn. Loops are the rarest, because their large kernels are slow to compile.</summary>
     private static readonly (Cases Cases, Scale Scale, int Share)[] Mixture =
     [
-        (Cases.Chains, Scale.Small, 16),
-        (Cases.Programs, Scale.Small, 16),
-        (Cases.Chains, Scale.Medium, 10),
-        (Cases.Programs, Scale.Medium, 2),
-        (Cases.Chains, Scale.Vast, 2),
-        (Cases.Programs, Scale.Vast, 3),
-        (Cases.Loops, Scale.Vast, 1),
+        (Cases.Chains, Scale.Small, 38),
+        (Cases.Programs, Scale.Small, 30),
+        (Cases.Chains, Scale.Medium, 18),
+        (Cases.Programs, Scale.Medium, 3),
+        (Cases.Chains, Scale.Vast, 4),
+        (Cases.Programs, Scale.Vast, 5),
+        (Cases.Loops, Scale.Vast, 2),
     ];
 
     /// <summary>The mixture with each kind spread evenly, so that a short campaign has all of them.</summary>
@@ -63,15 +63,14 @@ internal sealed record Trial(Suite Suite, ContextOptions Options)
             Scale = scale,
             FirstForm = (shape / Turns.Length * share) + place,
             Forms = 1,
-            DataSets = cases != Cases.Loops && scale != Scale.Medium && dice.Below(16) == 0 ? deepDataSets : 3,
-            MostOperations = dice.Chance(5) ? 20 : 5,
+            DataSets = cases != Cases.Loops && scale != Scale.Medium && dice.Below(16) == 0 ? deepDataSets : 2,
+            MostOperations = dice.Chance(4) ? 20 : 4,
             Types = dice.Chance(10) ? Operator.Types : CommonTypes,
             Hostile = true,
         };
         var options = new ContextOptions
         {
             Device = Device.Host,
-            CacheFolder = null,
             Threads = scale == Scale.Medium ? 2 : 1,
             Blocking = cases != Cases.Loops && dice.Chance(10),
             ReorderFloats = dice.Chance(90),

@@ -1,3 +1,4 @@
+using System.Numerics;
 using static Fusion.Programs.Arithmetic;
 using static Fusion.Programs.UndefinedException;
 using Position = (long Row, long Column);
@@ -7,6 +8,8 @@ namespace Fusion.Programs;
 /// <summary>The meaning of each expression, on dictionaries. Tables are never changed once made.</summary>
 internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arithmetic, int mostWork)
 {
+    private bool _multipliedFloats;
+    private bool _multipliedWildValues;
     public static Table Filled(long rows, long columns, object? value)
     {
         var count = (int)(rows * columns);
@@ -129,8 +132,20 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
         };
     }
 
+    /// <summary>A product of floats may be regrouped with an earlier one, which gives the same bits only for tame values.</summary>
+    private void RequireSafeToRegroup(Term product, Table x, Table y)
+    {
+        if ((Operator.IsFloat(product.Type) || product.Type == typeof(Complex)) && product.Operator!.Name is "Times" or "Plus")
+        {
+            _multipliedWildValues |= !x.Values.Concat(y.Values).All(value => FoldOrder.IsTame(Cast(value, product.Type)));
+            ThrowIf(_multipliedWildValues && _multipliedFloats);
+            _multipliedFloats = true;
+        }
+    }
+
     private Table Product(Term t, Table x, Table y)
     {
+        RequireSafeToRegroup(t, x, y);
         var vectorFirst = t.Args[0].Shape.Rank == 1;
         var left = vectorFirst ? x.Move((i, j) => (j, i)) : x;
         var rows = y.GroupBy(b => b.Key.Row).ToDictionary(row => row.Key, row => row.ToList());
@@ -146,6 +161,7 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
     private Table Kronecker(Term t, Table x, Table y)
     {
         ThrowIf((long)x.Count * y.Count > mostWork);
+        RequireSafeToRegroup(t, x, y);
         var (rows, columns) = (t.Args[1].Shape.Rows.Size, t.Args[1].Shape.Columns.Size);
         return Table.Of(
             from a in x

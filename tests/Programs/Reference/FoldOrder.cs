@@ -36,6 +36,14 @@ internal static class FoldOrder
         };
     }
 
+    /// <summary>Whether a float has so few digits that sums of products of three such are exact, however they are grouped.</summary>
+    public static bool IsTame(object value) => value switch
+    {
+        float x => Math.Abs(x) <= 16 && float.IsInteger(4 * x),
+        double x => Math.Abs(x) <= 1024 && double.IsInteger(16 * x),
+        _ => value is Complex z && IsTame(z.Real) && IsTame(z.Imaginary),
+    };
+
     private static bool SumRounds(List<double> values, int bits)
     {
         var sizes = Ordinary(values);
