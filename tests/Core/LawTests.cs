@@ -92,6 +92,8 @@ public abstract class LawTests(bool blocking) : InBothModes(blocking)
 
         Assert.Equal(new Text(123), digits.Reduce(Monoid.Plus<Text>()).Wait());
         Assert.Contains("AdditiveIdentity", Assert.Throws<NotSupportedException>(digits.Sum).Message);
+        Assert.Contains("use Structure", Assert.Throws<ArgumentException>(() => digits.Values).Message);
+        Assert.Contains("use IsEqual", Assert.Throws<ArgumentException>(() => digits.IsClose(digits)).Message);
     }
 
     private Matrix<T> Square<T>(params T[] values) where T : unmanaged =>

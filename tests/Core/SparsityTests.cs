@@ -105,6 +105,24 @@ public sealed class SparsityTests : IDisposable
     }
 
     [Fact]
+    public void WhenAContainerHoldsASpreadThatCannotBeStored()
+    {
+        using var x = Vector.FromEntries<int>(1L << 40, [1L, 2], [2, 3], context: context);
+        using var m = Vector.FromEntries(1L << 40, [1L, 2, 3], 1, context: context);
+        using var ones = Vector.Filled(1L << 40, 1, context);
+        ones[3] = 5;
+
+        for (var round = 0; round < 20; round++)
+        {
+            using var filled = x.FillMissing(1).Keep();
+            x.Assign(filled, m.Structure);
+        }
+
+        Assert.Equal([(1, 2), (2, 3), (3, 1)], x.Entries());
+        Assert.Equal((2 + 3 + 5, 1 + 1 + 5), ((ones * x).Sum().Wait(), (ones * m).Sum().Wait()));
+    }
+
+    [Fact]
     public void WithNoFusionAtAll()
     {
         using var plain = new Context(new() { MemoryBudget = 4 << 20, Passes = Array.Empty<Pass>() });

@@ -33,6 +33,7 @@ public sealed class Context : IDisposable
         }
 
         (IsBlocking, pool) = (options.Blocking, new(options.MemoryBudget, ReleaseScratch));
+        MostBytes = Math.Min(options.MemoryBudget, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
         Settings = new([.. options.Passes], options.CostModel, options.ReorderFloats);
         WarmUp.Start(options.CacheFolder);
         Backend = Devices.DeviceBackend.For(this);
@@ -54,6 +55,9 @@ public sealed class Context : IDisposable
     internal Devices.DeviceBackend? Backend { get; }
 
     internal DeviceTraffic Traffic => DeviceTraffic.Of(Backend?.Traffic);
+
+    /// <summary>The budget, or the machine's memory if that is less.</summary>
+    internal long MostBytes { get; }
 
     internal bool IsBlocking { get; }
 

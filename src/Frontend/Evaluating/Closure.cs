@@ -8,7 +8,7 @@ namespace Fusion;
 /// as long as it runs. Cells are looked at only under the gate; afterwards this is the planner's and the executor's picture of
 /// them.
 /// </summary>
-internal sealed class Closure : IFacts
+internal sealed class Closure(long memory) : IFacts
 {
     private static long walks;
 
@@ -156,8 +156,7 @@ internal sealed class Closure : IFacts
         }
 
         member.Inputs = cell.Inputs;
-        var isAnonymousSpread = cell.Names == 0 && operation.Rank > 0 && operation.IsElementWise && cell.Fills;
-        member.Keep |= member.Remaining > 0 && !operation.IsView && !isAnonymousSpread && (cell.Computed || operation.Rank switch
+        member.Keep |= member.Remaining > 0 && !operation.IsView && !cell.StaysUnstored(memory) && (cell.Computed || operation.Rank switch
         {
             0 => operation.IsReduction,
             1 => cell.Names > 0,

@@ -15,10 +15,14 @@ internal sealed class Evaluation
     private static int waiting;
 
     private readonly Context context;
-    private readonly Closure closure = new();
+    private readonly Closure closure;
     private readonly Executor executor;
 
-    private Evaluation(Context context) => (this.context, executor) = (context, new(context, closure));
+    private Evaluation(Context context)
+    {
+        (this.context, closure) = (context, new(context.MostBytes));
+        executor = new(context, closure);
+    }
 
     /// <summary>The cell's value on the host, computed and copied there if need be; the caller releases it.</summary>
     public static Value Acquire(Context context, Cell cell, CancellationToken cancellation)

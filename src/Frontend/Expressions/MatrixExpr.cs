@@ -29,7 +29,7 @@ public class MatrixExpr<TValue> : Expr
     public MatrixMask Structure => new(Algebra.Structure(Recipe));
 
     /// <summary>The mask that admits where there is an entry other than zero.</summary>
-    public MatrixMask Values => new(Algebra.Where(Recipe, UnaryOp.Identity<bool>()));
+    public MatrixMask Values => new(Algebra.NonZero(Recipe));
 
     internal override Recipe Recipe => recipe!;
 

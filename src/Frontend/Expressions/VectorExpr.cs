@@ -23,7 +23,7 @@ public class VectorExpr<T> : Expr
     public VectorMask Structure => new(Algebra.Structure(Recipe));
 
     /// <summary>The mask that admits where there is an entry other than zero.</summary>
-    public VectorMask Values => new(Algebra.Where(Recipe, UnaryOp.Identity<bool>()));
+    public VectorMask Values => new(Algebra.NonZero(Recipe));
 
     internal override Recipe Recipe => recipe!;
 

@@ -31,7 +31,7 @@ internal sealed class Captures(LambdaSurvey survey, int operands, bool freezes) 
 
         if (Values.Count == MostCaptured)
         {
-            throw survey.Refusal(part, $"more than {MostCaptured} captured values");
+            throw survey.Refusal(part, $"more than {MostCaptured} captured values", "Put some of them in a struct.");
         }
 
         Values.Add(ScalarValue.OfBoxed(value));

@@ -166,7 +166,7 @@ internal sealed class LambdaReader
     {
         if (++choices > DeepestChoices)
         {
-            throw survey.Refusal(branch, $"choices nested more than {DeepestChoices} deep");
+            throw survey.Refusal(branch, $"choices nested more than {DeepestChoices} deep", "Move some into a static method.");
         }
 
         var outer = captures.AreUnreachable;

@@ -51,12 +51,12 @@ internal sealed class LambdaSurvey : ExpressionVisitor
     public static bool IsVariable(Expression part) => part is ParameterExpression ||
         (part is MemberExpression { Member: FieldInfo { IsInitOnly: false }, Expression: { } owner } && IsVariable(owner));
 
-    public NotSupportedException Refusal(Expression part, string construct)
+    public NotSupportedException Refusal(
+        Expression part, string construct, string advice = "Lambdas may use unmanaged values, their members, and methods on them.")
     {
         // A captured variable prints as a field of the compiler's closure, which the user never wrote.
         var place = IsDeep ? "" : $", as in '{Regex.Replace(part.ToString(), @"value\([^()]*\)\.", "")}'";
-        return new(
-            $"A kernel cannot run {construct}{place}. Lambdas may use unmanaged values, their members, and methods on them.");
+        return new($"A kernel cannot run {construct}{place}. {advice}");
     }
 
     public override Expression? Visit(Expression? node)

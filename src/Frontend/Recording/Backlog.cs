@@ -23,23 +23,23 @@ internal readonly record struct Backlog(int Depth, int Weight)
 
     /// <summary>
     /// Whether a cell is better left pending. A wrapper would be a copy of its input, and a value that fills would take every
-    /// position, though its reader may be about to mask it. A vector with a name is stored by any wait that passes it.
+    /// position, though its reader may be about to mask it. A named vector that fits is stored by any wait that passes it.
     /// </summary>
-    private static bool StaysPending(Cell cell) => cell is { IsPending: true, Operation.Rank: > 0 } &&
+    private static bool StaysPending(Cell cell, long memory) => cell is { IsPending: true, Operation.Rank: > 0 } &&
         (cell.Operation.Kind is NodeKind.Empty or NodeKind.Transpose or NodeKind.Structure ||
-            (cell.Fills && cell.Operation.IsElementWise && (cell.Names == 0 || cell.Operation.Rank == 2)));
+            cell.StaysUnstored(cell.Operation.Rank == 2 ? 0 : memory));
 
     /// <summary>Sorts the pending cells from one down, inputs first, into those to leave and the nearest ones to store.</summary>
-    private static void Divide(Cell cell, List<Cell> left, List<Cell> stored)
+    private static void Divide(Cell cell, long memory, List<Cell> left, List<Cell> stored)
     {
         if (!cell.IsPending || left.Contains(cell) || stored.Contains(cell))
         {
             return;
         }
 
-        if (StaysPending(cell))
+        if (StaysPending(cell, memory))
         {
-            Array.ForEach(cell.Inputs, input => Divide(input, left, stored));
+            Array.ForEach(cell.Inputs, input => Divide(input, memory, left, stored));
             left.Add(cell);
         }
         else
@@ -56,7 +56,7 @@ internal readonly record struct Backlog(int Depth, int Weight)
         List<Cell> left = [], stored = [];
         lock (Cell.Gate)
         {
-            Divide(cell, left, stored);
+            Divide(cell, context.MostBytes, left, stored);
         }
 
         try

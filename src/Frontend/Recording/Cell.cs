@@ -69,6 +69,13 @@ internal sealed class Cell(Operation operation, long rows, long columns, Cell[] 
         ? FormattableString.Invariant($"a vector of size {Columns}")
         : FormattableString.Invariant($"a {Rows} x {Columns} matrix");
 
+    /// <summary>
+    /// Whether it fills and is computed only where its readers want it, unless it is waited for itself. So it is if nothing names
+    /// it, or if all its positions would not fit in so many bytes.
+    /// </summary>
+    public bool StaysUnstored(long memory) => Operation is { Rank: > 0, IsElementWise: true } && Fills &&
+        (Names == 0 || (double)Rows * Columns * Codegen.Types.SizeOf(Operation.Type) > memory);
+
     public static InvalidOperationException Race() => new("A container was changed on one thread while another read it.");
 
     /// <summary>Works out what follows from the inputs as they are now.</summary>

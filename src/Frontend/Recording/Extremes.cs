@@ -26,6 +26,11 @@ internal static class Extremes
     {
         ArgumentOutOfRangeException.ThrowIfNegative(relative);
         ArgumentOutOfRangeException.ThrowIfNegative(absolute);
+        if (!Types.IsBuiltIn(type))
+        {
+            throw new ArgumentException($"IsClose knows no distance between values of {type.Name}; use IsEqual, or EWiseMult with a lambda.");
+        }
+
         var domain = Types.IsComplex(type) || Types.IsInteger(type) ? type : typeof(double);
         Term a = Terms.Argument(0, domain), b = Terms.Argument(1, domain);
         var larger = Arithmetic.Max(Magnitude(a), Magnitude(b));
