@@ -32,6 +32,8 @@ internal sealed class ChainGenerator(Scope scope)
         (null, null, [TermGenerator.All, TermGenerator.All, TermGenerator.All]),
         (null, null, [Discarding, Product]),
         (2, null, [Mapping, [Op.Transpose]]),
+        (null, null, [[Op.Mask], [Op.Apply], Padding, Product]),
+        (null, null, [[Op.Reduce], [Op.Transpose]]),
     ];
 
     private readonly ProgramGenerator _statements = new(scope);

@@ -17,7 +17,7 @@ internal sealed class LoopGenerator(Scope scope)
     {
         var (type, size) = (scope.AnyType(), scope.Dimensions[Form.Chance(50) ? ^1 : ^Math.Min(2, scope.Dimensions.Length)]);
         var state = scope.Declare(type, Form.Chance(60) ? Shape.Of(size, size) : Shape.Of(size));
-        return _statements.Finish(Form.Chance(70) ? Assignments(state) : OneExpression(state));
+        return _statements.Finish(Form.Chance(55) ? Assignments(state) : OneExpression(state));
     }
 
     private static IEnumerable<Statement> Repeat(List<Statement> body, int rounds) =>

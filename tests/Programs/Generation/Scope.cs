@@ -7,6 +7,7 @@ namespace Fusion.Programs;
 internal sealed class Scope
 {
     private readonly List<Term> _named = [];
+    private readonly int _isoPercent;
 
     public Scope(Suite suite, int form, int data, int extent)
     {
@@ -16,6 +17,9 @@ internal sealed class Scope
         var dimensions = Data.Dimensions(suite.Scale, extent);
         Dimensions = Form.Chance(40) ? [Form.Pick(dimensions[1], dimensions[2])] : dimensions;
         Types = [.. Enumerable.Range(0, suite.Cases == Cases.Chains ? 1 : Form.Pick(1, 1, 2, 2, 3)).Select(_ => Form.Pick(suite.Types))];
+
+        // Shortcuts for equal values need all the operands to have them.
+        _isoPercent = suite.Hostile && Form.Chance(20) ? 90 : 15;
 
         // The struct has no casts, so it has a program to itself.
         Types = suite.Hostile && Form.Chance(20) ? [typeof(Twist)] : Types;
@@ -87,14 +91,14 @@ internal sealed class Scope
             : Declare(type, shape);
     }
 
-    public Term Declare(Type type, Shape shape, Func<object>? draw = null)
+    public Term Declare(Type type, Shape shape, Func<object>? draw = null, Layout? wanted = null)
     {
         var matrix = shape.Rank == 2;
         var variable = new Term(Op.Variable, type, shape) { Name = (matrix ? "A" : "v") + Printer.Literal(Declarations.Count) };
-        var layout = Form.Pick(Layout.Automatic, Layout.Sparse, Layout.Sparse, Layout.Bitmap, Layout.Full,
+        var layout = wanted ?? Form.Pick(Layout.Automatic, Layout.Sparse, Layout.Sparse, Layout.Bitmap, Layout.Full,
             matrix ? Layout.Hypersparse : Layout.Bitmap);
         var symmetric = matrix && shape.Rows == shape.Columns && Form.Chance(15);
-        Declarations.Add(Data.Declare(variable, layout, matrix && Form.Chance(25), Form.Chance(20), symmetric, draw));
+        Declarations.Add(Data.Declare(variable, layout, matrix && Form.Chance(25), Form.Chance(_isoPercent), symmetric, draw));
         return variable;
     }
 

@@ -194,13 +194,16 @@ internal sealed class TermGenerator(Scope scope)
     private Term Pointers(Dim size, Dim into)
     {
         var shape = Shape.Of(size);
-        Term Stored() => scope.Declare(typeof(long), shape, () => Data.Chance(8) ? Data.Pick(-1, into.Size) : Data.Index(into));
-        Term Own() => new(Op.ApplyIndex, typeof(long), shape, Stored()) { Operator = new("Index", typeof(long)) };
+        Term Stored(Layout? layout = null) =>
+            scope.Declare(typeof(long), shape, () => Data.Chance(8) ? Data.Pick(-1, into.Size) : Data.Index(into), layout);
+
+        // Where an operand is full, the choice between it and another folds away, and leaves the bare index.
+        Term Own() => Of(Op.ApplyIndex, new("Index", typeof(long)), Stored(Form.Chance(60) ? Layout.Full : null));
         Term Of(Op op, Operator? f, params Term[] args) => new(op, typeof(long), shape, args) { Operator = f };
         return !scope.Suite.Hostile ? Stored() : Form.Below(6) switch
         {
             0 => Own(),
-            1 => Of(Op.FillMissing, null, Own(), Form.Chance(50) ? Stored() : Term.Constant(0L)),
+            1 or 4 => Of(Op.FillMissing, null, Own(), Form.Chance(50) ? Stored() : Term.Constant(0L)),
             2 => Of(Op.EWiseAdd, new(Form.Pick("First", "Second", "Plus", "Max"), typeof(long)), Own(), Stored()),
             3 => Of(Op.Apply, scope.Lambda("Affine", typeof(long), 100), Own()),
             _ => Stored(),
@@ -218,6 +221,11 @@ internal sealed class TermGenerator(Scope scope)
         var (name, add, multiply) = Semiring ?? (_theme is not null ? _themeSemiring : Form.Pick(Operator.Semirings));
         var term =
             new Term(Op.Product, type, shape, args) { Name = name, Monoid = new(add, type), Operator = new(multiply, type) };
+        if (Semiring is null && scope.Hostile(Operator.HostileBinary, type) is { } hostile)
+        {
+            return term with { Name = null, Monoid = scope.Monoid(type), Operator = hostile };
+        }
+
         return term.Monoid.IsMonoid && term.Operator.Exists && (add != "Any" || multiply == "Pair") && Form.Chance(75)
             ? term
             : term with { Name = null, Monoid = scope.Monoid(type), Operator = scope.Binary(type) };

@@ -61,6 +61,7 @@ internal static class FusionOperators
             "WatchTest" => Expression.Lambda(Expression.NotEqual(Show(nameof(Witness.See), k, a), Number(0)), a),
             "WatchAt" => Expression.Lambda(Show(nameof(Witness.SeeAt), k, a, i, rank == 2 ? j : Expression.Constant(0L)), indexed),
             "WatchPair" => Expression.Lambda(Expression.Subtract(Show(nameof(Witness.SeePair), k, a, b), a), a, b),
+            "WatchSecond" => Expression.Lambda(Show(nameof(Witness.See), k, b), a, b),
             "WatchLarger" => Expression.Lambda(Show(nameof(Witness.Larger), a, b), a, b),
             "Affine" => Expression.Lambda(Expression.Add(Expression.Multiply(a, k), Number(1)), a),
             "Gap" => Expression.Lambda(

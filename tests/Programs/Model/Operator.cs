@@ -67,20 +67,21 @@ internal sealed record Operator(string Name, Type Domain, object? Argument = nul
         ["WatchTest"] = "a => Witness.See(k, a) != default",
         ["WatchAt"] = "(a, i, j) => Witness.SeeAt(k, a, i, j)",
         ["WatchPair"] = "(a, b) => Witness.SeePair(k, a, b) - a",
+        ["WatchSecond"] = "(a, b) => Witness.See(k, b)",
         ["WatchLarger"] = "(a, b) => Witness.Larger(a, b)",
     };
 
     /// <summary>Lambdas that throw outside their domain, note what they are shown, or change their arguments.</summary>
     public static readonly string[] HostileUnary = ["Inverse", "Advance", "Watch", "Watch"];
 
-    public static readonly string[] HostileBinary = ["Quotient", "AdvanceBoth", "WatchPair", "WatchPair"];
+    public static readonly string[] HostileBinary = ["Quotient", "AdvanceBoth", "WatchPair", "WatchPair", "WatchSecond"];
 
     public static readonly string[] LambdaMonoids = ["Larger", "WatchLarger"];
 
     private static readonly string[] OnTwists =
     [
         "Identity", "One", "Negate", "First", "Second", "Pair", "Plus", "Minus", "ReverseMinus", "Times", "ValueEqual",
-        "ValueNotEqual", "Advance", "AdvanceBoth", "Watch", "WatchTest", "WatchAt", "WatchPair",
+        "ValueNotEqual", "Advance", "AdvanceBoth", "Watch", "WatchTest", "WatchAt", "WatchPair", "WatchSecond",
     ];
 
     public bool IsLambda => Lambdas.ContainsKey(Name);

@@ -112,6 +112,7 @@ internal sealed class Arithmetic
             "Gap" => Compare(a, b) > 0 ? Apply("Minus", a, b) : Apply("Plus", b, op.Argument!),
             "Quotient" => Quotient(a, b),
             "AdvanceBoth" => Advanced(a) * Advanced(b),
+            "WatchSecond" => Show(new((long)op.Argument!, b), b),
             "WatchPair" => Show(new((long)op.Argument!, a, b), Apply("Minus", b, a)),
             _ => Apply(op.Name, a, b),
         };
