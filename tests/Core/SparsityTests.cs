@@ -13,6 +13,37 @@ public sealed class SparsityTests : IDisposable
     private readonly Context context = new(new() { MemoryBudget = 4 << 20 });
 
     [Fact]
+    public void ForTheDiagonalOfAProduct()
+    {
+        using var a = Matrix.FromEntries<int>(40 * Order, 2, [7, 7, 9], [0, 1, 1], [2, 3, 4], context: context);
+        Assert.Equal([(7, 13), (9, 16)], a.MxM(a.T, Ring).Diagonal(0).Wait().Entries());
+    }
+
+    [Fact]
+    public void ForAFilledVectorThatIsNotVastButForTheBudget()
+    {
+        using var a = Matrix.FromEntries<int>(Order, Order, [1], [2], [5], context: context);
+        using var x = Vector.FromEntries<int>(Order, [1, 2], [3, 4], context: context);
+        var shifted = Vector.Filled(Order, 10, context).EWiseAdd(x, Plus);
+        Assert.Equal([(2, 14 + 15)], shifted.EWiseMult(x.VxM(a, Ring), Plus).Wait().Entries());
+    }
+
+    /// <summary>Each statement needs a fifth of the budget or more while it runs, for the positions that it replaces.</summary>
+    [Fact]
+    public void InALoopThatAssignsToALargePart()
+    {
+        using var a = new Matrix<int>(1L << 40, 1L << 40, context);
+        using var b = Matrix.FromEntries<int>(1L << 40, 1L << 40, [3L], [3L], [2], context: context);
+        for (var round = 0; round < 12; round++)
+        {
+            a.Assign(round..(round + 40_000), 3..4, Matrix.FromEntries<int>(40_000, 1, [0], [0], [round], context: context));
+            a.Assign(a.MxM(b, Ring));
+        }
+
+        Assert.Equal(Enumerable.Range(0, 12).Select(round => ((long)round, 3L, round << (12 - round))), a.Entries().Select(entry => (entry.Row, entry.Column, entry.Value)));
+    }
+
+    [Fact]
     public void InALoopThatAccumulatesAConstantUnderAMask()
     {
         var (a, m) = Operands(context);

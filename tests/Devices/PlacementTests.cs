@@ -143,7 +143,7 @@ public sealed class PlacementTests
         using var context = new Context(new()
         {
             CostModel = new EagerModel(),
-            FindGpu = () => ++searches > 0 ? Route.Pocl.Processor() : null,
+            FindGpu = () => ++searches > 0 ? TestDevices.Session(Route.Pocl.Processor()) : null,
         });
         using var small = Vector.FromDense<int>([1, 2], context);
         using var large = Vector.FromDense<int>([.. Enumerable.Range(0, 5000)], context);
@@ -168,13 +168,13 @@ public sealed class PlacementTests
                     source.Replace("(float) var", "(int) var", StringComparison.Ordinal), CLCVersion.CL20),
         };
         sound.Verdict = null;
-        Assert.Equal("", SelfCheck.Verdict(sound, new ContextOptions().CacheFolder));
+        Assert.Equal("", Execution.Ilgpu.SelfCheck.Verdict(sound, new ContextOptions().CacheFolder));
 
         var (stderr, warnings) = (Console.Error, new StringWriter());
         Console.SetError(warnings);
         try
         {
-            using var context = new Context(new() { CostModel = new EagerModel(), FindGpu = () => faulty });
+            using var context = new Context(new() { CostModel = new EagerModel(), FindGpu = () => TestDevices.Session(faulty) });
             using var x = Vector.FromDense<int>([.. Enumerable.Range(0, 5000)], context);
             Assert.All(Enumerable.Range(0, 8), _ => Assert.Equal(14, (x * 2).Wait()[7]));
             Assert.Equal(0, context.Statistics.Device.Launches);

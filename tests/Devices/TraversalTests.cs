@@ -26,7 +26,7 @@ public sealed class TraversalTests
         using var context = Route.Counting.Context(new() { Direction = traversal.Direction });
         traversal.Run(new(context, Order));
 
-        var tallies = context.Backend!.Tallies;
+        var tallies = ((Execution.Ilgpu.IlgpuBackend)context.Engine.Placement!.Accelerator!).Tallies;
         Assert.True(tallies.Single(tally => tally.Traversal == traversal.Variant).Work.Sum() > Order);
         Assert.All(tallies, tally => Assert.InRange(tally.Work.Max(), 1, Math.Max(16, 2 * tally.Work.Average())));
     }

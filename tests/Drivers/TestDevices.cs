@@ -24,10 +24,12 @@ public static class TestDevices
     {
         ArgumentNullException.ThrowIfNull(options);
         return options.Device == Device.OpenCL && Discovery.Find("opencl").All(found => found.Obstacle is not null) && HasPocl
-            ? options with { Session = new(Processors.FastPocl.Value) }
+            ? options with { Session = Session(Processors.FastPocl.Value) }
             : options;
     }
 
     internal static ContextOptions On(Processor processor, ContextOptions? options) =>
-        (options ?? new()) with { Device = Device.Auto, Session = new DeviceSession(processor), RequireDevice = true };
+        (options ?? new()) with { Device = Device.Auto, Session = Session(processor), RequireDevice = true };
+
+    internal static DeviceSession Session(Processor processor) => new(new Execution.Ilgpu.SharedDevice(processor));
 }

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using System.Linq.Expressions;
 using System.Reflection;
+using System.Text.RegularExpressions;
 using Fusion.Runtime;
 using static Fusion.Embedding.Tests.Fixtures;
 
 namespace Fusion.Embedding.Tests;
 
-/// <summary>Kernels that compile together, and the forecast that chooses them.</summary>
+/// <summary>Kernels that compile together, as a look at the rest of the plan expects them.</summary>
 public sealed class BatchTests : IDisposable
 {
     private readonly Tenant tenant = new();
@@ -50,7 +51,7 @@ public sealed class BatchTests : IDisposable
         foreach (var source in sources[..^1])
         {
             Array.ForEach([source, sources[^1]], text => File.Delete(
-                Directory.GetFiles(tenant.Cache).Single(file => File.ReadAllText(file).Contains(text))));
+                Directory.GetFiles(tenant.Cache).Single(file => Unnamed(File.ReadAllText(file)).Contains(Unnamed(text)))));
             KernelCache.Loaded.Clear();
             batches.Clear();
             Assert.Equal(2, Pipeline(threads, order).Compilations);
@@ -93,11 +94,11 @@ public sealed class BatchTests : IDisposable
     public void OnlyTheNeededKernelsErrorIsThrown(int threads)
     {
         KernelSource good = Answering("1"), bad = Answering("missing");
-        var kernel = KernelCache.Get(good, tenant.Cache, new Expecting(threads, bad), out var compiled);
+        var kernel = KernelCache.Get(good, tenant.Cache, out var compiled, [bad], threads);
         Assert.Equal((1, 1), (AnswerOf(kernel), compiled));
 
         var error = Assert.Throws<InvalidOperationException>(
-            () => KernelCache.Get(bad, tenant.Cache, new Expecting(threads, Answering("2")), out _));
+            () => KernelCache.Get(bad, tenant.Cache, out _, [Answering("2")], threads));
         Assert.Contains("'missing'", error.Message);
     }
 
@@ -106,8 +107,8 @@ public sealed class BatchTests : IDisposable
     {
         var users = new KernelSource(
             Answering($"(int)global::{typeof(Marker).FullName!.Replace('+', '.')}.Three").Text, [GetType().Assembly]);
-        var first = KernelCache.Get(Answering("1"), null, new Expecting(1, users, Answering("2")), out var compiled);
-        var (second, third) = (KernelCache.Get(Answering("2"), null, null, out _), KernelCache.Get(users, null, null, out _));
+        var first = KernelCache.Get(Answering("1"), null, out var compiled, [users, Answering("2")]);
+        var (second, third) = (KernelCache.Get(Answering("2"), null, out _), KernelCache.Get(users, null, out _));
 
         Assert.Equal((1, 2, 3, 3), (AnswerOf(first), AnswerOf(second), AnswerOf(third), compiled));
         Assert.Equal([3], batches);
@@ -120,10 +121,13 @@ public sealed class BatchTests : IDisposable
 
     [Fact]
     public void TheWarmUpSamplesCompile() => Assert.All(WarmUp.Samples, sample =>
-        Assert.Contains(KernelCache.Get(new(sample, []), null, null, out _).GetRuntimeMethods(), run => run.Name == "Run"));
+        Assert.Contains(KernelCache.Get(new(sample, []), null, out _).GetRuntimeMethods(), run => run.Name == "Run"));
 
     private static KernelSource Answering(string answer) =>
         new($"static class Kernel {{ public const int Answer = {answer}; }}", []);
+
+    /// <summary>A profile shows a kernel with its plan's names, and the cache has it with its own.</summary>
+    private static string Unnamed(string source) => Regex.Replace(source, @"//.*\n|\b(n\d+[a-z]?|x\d+|out\d+|product|fed)(?![a-z])", "");
 
     private static int AnswerOf(Type kernel) => (int)kernel.GetField("Answer")!.GetValue(null)!;
 
@@ -153,12 +157,5 @@ public sealed class BatchTests : IDisposable
     private enum Marker
     {
         Three = 3,
-    }
-
-    private sealed class Expecting(int threads, params KernelSource[] sources) : IKernelForecast
-    {
-        public int Threads => threads;
-
-        public List<KernelSource> Sources() => [.. sources];
     }
 }

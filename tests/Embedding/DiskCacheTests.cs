@@ -50,7 +50,7 @@ public sealed class DiskCacheTests : IDisposable
         foreach (var answer in new[] { 1, 2 })
         {
             var kernel = KernelCache.Get(
-                new($"public static class Kernel {{ public const int Answer = {answer}; }}", []), Folder, null, out _);
+                new($"public static class Kernel {{ public const int Answer = {answer}; }}", []), Folder, out _);
             Assert.Equal(answer, kernel.GetField("Answer")!.GetValue(null));
         }
     }

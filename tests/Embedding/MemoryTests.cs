@@ -84,7 +84,7 @@ public sealed class MemoryTests
         using var x = Vector.FromEntries<long>(2, [0L, 1L], [10, 20], context: context);
 
         Assert.Equal(80, x.VxM(wide, Semiring.PlusTimes<long>()).Sum().Wait());
-        Assert.Single(context.Idle);
+        Assert.Single(context.Engine.Idle);
 
         // Pages of 4 KB fill all the budget but the one that the operands take.
         var (pages, page) = (new List<Vector<long>>(), Numbers(512));
@@ -96,7 +96,7 @@ public sealed class MemoryTests
             }
         });
         Assert.Equal((3 << 10) - 1, pages.Count);
-        Assert.Empty(context.Idle);
+        Assert.Empty(context.Engine.Idle);
     }
 
     [Fact]
@@ -108,7 +108,7 @@ public sealed class MemoryTests
         using var probe = new Probe(_ => Assert.True(meeting.SignalAndWait(Patience)));
         Together(callers, number => Vector.FromDense<long>([number], context).Apply(Probe.Next).Sum().Wait());
 
-        Assert.InRange(context.Idle.Count, 1, Math.Max(8, Environment.ProcessorCount));
+        Assert.InRange(context.Engine.Idle.Count, 1, Math.Max(8, Environment.ProcessorCount));
     }
 
     [Fact]
@@ -208,7 +208,7 @@ public sealed class MemoryTests
         }
 
         Assert.Equal(3300 - 2048, context.Statistics.Plans);
-        Assert.InRange(context.Plans.Count, 1, 1024);
+        Assert.InRange(context.Engine.Plans.Count, 1, 1024);
     }
 
     [Fact]

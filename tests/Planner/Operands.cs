@@ -38,14 +38,8 @@ internal sealed class Operands : IDisposable
     /// <summary>Computes the values together, and lists their entries.</summary>
     public static string[] Read(params Expr[] values)
     {
-        var kept = Array.ConvertAll(values, value => value switch
-        {
-            Matrix<long> or Vector<long> => value,
-            MatrixExpr<long> matrix => matrix.Keep(),
-            VectorExpr<long> vector => vector.Keep(),
-            _ => value,
-        });
-        Expr.WaitAll(kept);
+        var kept = Array.ConvertAll(values, Kept);
+Expr.WaitAll(kept);
         return Array.ConvertAll(kept, value => value switch
         {
             Matrix<long> matrix => string.Join(' ', matrix.Entries()),
@@ -53,6 +47,16 @@ internal sealed class Operands : IDisposable
             _ => ((Scalar<long>)value).TryGet(out var number) ? $"{number}" : "",
         });
     }
+
+    /// <summary>The value as something that <see cref="Expr.WaitAll(ReadOnlySpan{Expr})"/> takes.</summary>
+    public static Expr Kept(Expr value) => value switch
+    {
+        Matrix<long> or Vector<long> => value,
+        MatrixExpr<long> matrix => matrix.Keep(),
+        VectorExpr<long> vector => vector.Keep(),
+        VectorExpr<short> vector => vector.Keep(),
+        _ => value,
+    };
 
     public Matrix<long> Sparse(int rows, int columns, int perRow)
     {

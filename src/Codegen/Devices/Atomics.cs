@@ -15,10 +15,10 @@ internal static class Atomics
         return BitConverter.ToInt64([.. Enumerable.Range(0, sizeof(long)).Select(k => bytes[k % bytes.Length])]);
     }
 
-    public static void Write(KernelText kernel, Fold fold, string word, string value)
+    public static void Write(KernelText kernel, Fold fold, string word, Snippet value)
     {
         var (code, isFloat) = (kernel.Code, Types.IsFloat(fold.Type));
-        string Bits(string number) => isFloat ? $"Exact.Bits({TermPrinter.Bare(number)})" : TermPrinter.Bare(number);
+        string Bits(Snippet number) => isFloat ? $"Exact.Bits({number.Bare})" : number.Bare;
         if (Native(fold) is { } operation)
         {
             code.Line($"Atomic.{operation}(ref {word}, {Bits(value)});");

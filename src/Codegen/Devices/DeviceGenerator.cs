@@ -23,7 +23,7 @@ internal static class DeviceGenerator
         }
 
         sinks.ForEach(sink => sink.End());
-        return kernel.Finish([.. program.Spec.Algebra, "Traversal: " + Name(program)]);
+        return kernel.Finish([.. program.Spec.Names.Algebra, "Traversal: " + Name(program)]);
     }
 
     /// <summary>The traversal in the field's words.</summary>
@@ -56,7 +56,7 @@ internal static class DeviceGenerator
             .Select(term => term.Number).Distinct().Order();
         foreach (var operand in probed.Where(program.IsAligned))
         {
-            kernel.Code.Line(Probe(program, operand) is { } at ? $"int x{operand}At = {at};" : "");
+            kernel.Code.Let(Probe(kernel, operand, kernel.NameOf(operand)) is { } at ? $"int {kernel.NameOf(operand)}At = {at};" : "");
         }
 
         var printer = kernel.Printer().Expect(needs);
@@ -69,12 +69,12 @@ internal static class DeviceGenerator
         sinks.ForEach(sink => sink.Element(printer));
     }
 
-    private static string? Probe(DeviceProgram program, int operand) => program.Variant.Forms[operand].Holding switch
+    private static string? Probe(KernelText kernel, int operand, string name) => kernel.Program.Variant.Forms[operand].Holding switch
     {
         Holding.Inline => null,
-        Holding.Compressed when !program.Variant.Drives(operand) =>
-            $"Seek.Find(x{operand}Columns, x{operand}Offsets[i], x{operand}Offsets[i + 1], j)",
-        Holding.Bitmap or Holding.Full when !program.Variant.IsDense => "i * width + j",
+        Holding.Compressed when !kernel.Program.Variant.Drives(operand) =>
+            $"Seek.Find({name}Columns, {name}Offsets[i], {name}Offsets[i + 1], j)",
+        Holding.Bitmap or Holding.Full when !kernel.Program.Variant.IsDense => kernel.InRow("width", "j"),
         _ => "p",
     };
 }

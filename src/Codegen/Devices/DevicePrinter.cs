@@ -3,11 +3,12 @@ using System.Reflection;
 using Fusion.Runtime;
 using Fusion.Runtime.Devices;
 using static Fusion.Codegen.Devices.DeviceTypes;
+using static Fusion.Codegen.Snippet;
 
 namespace Fusion.Codegen.Devices;
 
 /// <summary>Prints terms in the part of C# that ILGPU translates faithfully, through <see cref="Exact"/> where it must.</summary>
-internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, string?> leaf) : TermPrinter(kernel.Code, leaf)
+internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, Snippet?> leaf) : TermPrinter(kernel.Code, leaf)
 {
     /// <summary>The tests that are known to have failed where the term being printed runs.</summary>
     private readonly List<Term> failed = [];
@@ -15,14 +16,14 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
     /// <summary>ILGPU inlines by its own rules.</summary>
     public override string RoutineAttribute => "";
 
-    public override TermPrinter ForStep(Func<Term, TermPrinter, string?> variables) => new DevicePrinter(kernel, variables);
+    public override TermPrinter ForStep(Func<Term, TermPrinter, Snippet?> variables) => new DevicePrinter(kernel, variables);
 
     public override string VariableType(Type type) => kernel.Register(type);
 
     public override (string Type, string Name)[] RoutineNeeds(Term body) =>
         body.Mentions(MayFault) ? [("ArrayView<byte>", "fault")] : [];
 
-    public override string Constant(object value)
+    public override Snippet Constant(object value)
     {
         var type = value.GetType();
         var bytes = ScalarValue.OfBoxed(value).Bytes!;
@@ -39,26 +40,26 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
                 $"Exact.FromBits({Constant(BitConverter.ToInt64(bytes))})",
             float number when float.IsNaN(number) || (number == 0 && float.IsNegative(number)) =>
                 $"Exact.FromBits({Constant(BitConverter.ToInt32(bytes))})",
-            double or float => $"Exact.Of({Bare(base.Constant(value))})",
-            _ => $"Exact.Of({Bare(base.Constant(InRegister(value, bytes)))})",
+            double or float => $"Exact.Of({base.Constant(value).Bare})",
+            _ => $"Exact.Of({base.Constant(InRegister(value, bytes)).Bare})",
         };
     }
 
-    protected override string Compose(Term term)
+    protected override Snippet Compose(Term term)
     {
         Require(term.Type, kernel.Traits);
         return term.Kind switch
         {
             TermKind.Guard when term[0] != Terms.True =>
-                $"({Print(term[0])} ? {Print(term[1])} : {Constant(Terms.Default(term.Type).Data!)})",
+                Operation($"{Print(term[0])} ? {Print(term[1])} : {Constant(Terms.Default(term.Type).Data!)}"),
             TermKind.Constant or TermKind.Guard or TermKind.Position => base.Compose(term),
             TermKind.ShortCircuit or TermKind.Routine => base.Compose(term),
             TermKind.Conditional => Conditional(term),
-            TermKind.Not when term.Type == typeof(bool) => $"(!{Print(term[0])})",
-            TermKind.Not => Extend(term.Type, $"(~{Print(term[0])})"),
+            TermKind.Not when term.Type == typeof(bool) => Operation($"!{Print(term[0])}"),
+            TermKind.Not => Extend(term.Type, Operation($"~{Print(term[0])}")),
             TermKind.Negate when IsInteger(term.Type) =>
                 Print(Terms.Binary(TermKind.Subtract, Terms.Default(term.Type), term[0])),
-            TermKind.Negate => $"(-{Print(term[0])})",
+            TermKind.Negate => Operation($"-{Print(term[0])}"),
             TermKind.Convert => Convert(Print(term[0]), Types.Plain(term[0].Type), Types.Plain(term.Type)),
             TermKind.Member => Member(term),
             TermKind.With => MemberSyntax.With(Code, term, Typed),
@@ -83,10 +84,10 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
         _ => System.Convert.ToInt32(value, CultureInfo.InvariantCulture),
     };
 
-    private static string Logical(TermKind kind, string a, string b) =>
-        kind == TermKind.Equal ? $"(!({a} ^ {b}))" : $"({a} {(kind == TermKind.NotEqual ? "^" : Symbol(kind))} {b})";
+    private static Snippet Logical(TermKind kind, Snippet a, Snippet b) =>
+        kind == TermKind.Equal ? Operation($"!({a} ^ {b})") : Operation($"{a} {(kind == TermKind.NotEqual ? "^" : Symbol(kind))} {b}");
 
-    private static string Convert(string a, Type from, Type to)
+    private static Snippet Convert(Snippet a, Type from, Type to)
     {
         if (from == to)
         {
@@ -109,46 +110,46 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
         }
 
         var wide = Register(from) == typeof(long);
-        var asLong = wide ? a : from == typeof(uint) ? $"(Exact.ToLong({a}) & 0xFFFFFFFFL)" : $"Exact.ToLong({a})";
+        var asLong = wide ? a : from == typeof(uint) ? Operation($"Exact.ToLong({a}) & 0xFFFFFFFFL") : $"Exact.ToLong({a})";
         return Types.IsFloat(to) ? $"Exact.{(from == typeof(ulong) ? "Unsigned" : "")}To{floatName}({asLong})"
             : Register(to) == typeof(long) ? asLong
             : Extend(to, wide ? $"Exact.ToInt({a})" : a);
     }
 
-    private string Conditional(Term term)
+    private Snippet Conditional(Term term)
     {
         var (test, then) = (Print(term[0]), Print(term[1]));
         failed.Add(term[0]);
         var otherwise = Print(term[2]);
         failed.RemoveAt(failed.Count - 1);
-        return $"({test} ? {then} : {otherwise})";
+        return Operation($"{test} ? {then} : {otherwise}");
     }
 
-    private string Float(TermKind kind, string a, string b) => kind switch
+    private Snippet Float(TermKind kind, Snippet a, Snippet b) => kind switch
     {
-        TermKind.NotEqual => $"(!Exact.Equal({a}, {b}))",
+        TermKind.NotEqual => Operation($"!Exact.Equal({a}, {b})"),
         TermKind.Equal or TermKind.Less or TermKind.LessOrEqual => $"Exact.{kind}({a}, {b})",
         TermKind.Modulo when !kernel.Traits.MathLibrary =>
             throw new DeviceLimitException("ILGPU only approximates a float's % here"),
-        _ => $"({a} {Symbol(kind)} {b})",
+        _ => Operation($"{a} {Symbol(kind)} {b}"),
     };
 
-    private string Integer(Term term, string a, string b)
+    private Snippet Integer(Term term, Snippet a, Snippet b)
     {
         var type = term[0].Type;
         var register = Code.Name(Register(type));
         var unsigned = IsUnsigned(type) && Types.SizeOf(type) >= sizeof(int);
         return term.Kind switch
         {
-            TermKind.Add or TermKind.Subtract or TermKind.Multiply => Extend(type, $"Exact.{term.Kind}({Bare(a)}, {Bare(b)})"),
+            TermKind.Add or TermKind.Subtract or TermKind.Multiply => Extend(type, $"Exact.{term.Kind}({a.Bare}, {b.Bare})"),
             TermKind.Divide or TermKind.Modulo when unsigned =>
-                $"(({register})((u{register}){a} {Symbol(term.Kind)} (u{register}){Divisor(term, a, b)}))",
-            TermKind.Divide or TermKind.Modulo => Extend(type, $"({a} {Symbol(term.Kind)} {Divisor(term, a, b)})"),
-            TermKind.ShiftLeft => Extend(type, $"({a} << {b})"),
-            TermKind.ShiftRight when unsigned => $"({a} >>> {b})",
+                Operation($"({register})((u{register}){a} {Symbol(term.Kind)} (u{register}){Divisor(term, a, b)})"),
+            TermKind.Divide or TermKind.Modulo => Extend(type, Operation($"{a} {Symbol(term.Kind)} {Divisor(term, a, b)}")),
+            TermKind.ShiftLeft => Extend(type, Operation($"{a} << {b}")),
+            TermKind.ShiftRight when unsigned => Operation($"{a} >>> {b}"),
             TermKind.Less or TermKind.LessOrEqual when unsigned =>
-                $"(({a} ^ {register}.MinValue) {Symbol(term.Kind)} ({b} ^ {register}.MinValue))",
-            _ => $"({a} {Symbol(term.Kind)} {b})",
+                Operation($"({a} ^ {register}.MinValue) {Symbol(term.Kind)} ({b} ^ {register}.MinValue)"),
+            _ => Operation($"{a} {Symbol(term.Kind)} {b}"),
         };
     }
 
@@ -156,7 +157,7 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
     /// Raises the fault flag where C# would throw. Where earlier tests rule that out no flag is needed, but the divisor is still
     /// made harmless: the device's code may divide before it tests, and on a processor that ends the process.
     /// </summary>
-    private string Divisor(Term term, string a, string b)
+    private Snippet Divisor(Term term, Snippet a, Snippet b)
     {
         var (type, register) = (Types.Plain(term.Type), Register(term.Type));
         var canOverflow = type == register;
@@ -169,24 +170,24 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
         var fails = $"{b} == 0" + (canOverflow ? $" | ({b} == -1 & {a} == {Code.Name(register)}.MinValue)" : "");
         var one = Constant(Types.Number(register, 1));
         return Array.TrueForAll(harmful, value => failed.Contains(Terms.Binary(TermKind.Equal, term[1], value)))
-            ? $"({fails} ? {one} : {b})"
+            ? Operation($"{fails} ? {one} : {b}")
             : $"Exact.Unless({fails}, {b}, {one}, fault)";
     }
 
     /// <summary>A value in its declared type, for code that we did not write.</summary>
-    private string Typed(Term term) =>
-        Register(term.Type) == term.Type ? Print(term) : $"(({Code.Name(term.Type)}){Print(term)})";
+    private Snippet Typed(Term term) =>
+        Register(term.Type) == term.Type ? Print(term) : Operation($"({Code.Name(term.Type)}){Print(term)}");
 
-    private string Untyped(Type type, string value) =>
-        Register(type) == type ? value : Extend(type, $"(({Code.Name(Register(type))}){value})");
+    private Snippet Untyped(Type type, Snippet value) =>
+        Register(type) == type ? value : Extend(type, Operation($"({Code.Name(Register(type))}){value}"));
 
-    private string Member(Term term) => Types.IsComplex(term[0].Type) && term.Data is PropertyInfo { Name: "Magnitude" }
+    private Snippet Member(Term term) => Types.IsComplex(term[0].Type) && term.Data is PropertyInfo { Name: "Magnitude" }
         ? Hypot(term[0])
         : Untyped(term.Type, MemberSyntax.Member(Code, term, Typed(term[0])));
 
-    private string Hypot(Term complex) => $"ExactMath.Hypot({Print(complex)}.Real, {Print(complex)}.Imaginary)";
+    private Snippet Hypot(Term complex) => $"ExactMath.Hypot({Print(complex)}.Real, {Print(complex)}.Imaginary)";
 
-    private string Call(Term term, MethodBase method)
+    private Snippet Call(Term term, MethodBase method)
     {
         var owner = method.DeclaringType!;
         if (Types.IsComplex(owner) && method.Name == "Abs")
@@ -203,7 +204,7 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, s
 
         if (DeviceFunctions.HasExactForm(method, kernel.Traits))
         {
-            return $"ExactMath.{method.Name}({string.Join(", ", term.Arguments.Select(argument => Bare(Print(argument))))})";
+            return Snippet.Call($"ExactMath.{method.Name}", term.Arguments.Select(Print));
         }
 
         DeviceFunctions.RequireFaithful(method, kernel.Traits);

@@ -39,7 +39,7 @@ internal sealed class DeviceProgram
         Mask = producer?.Mask.Replace(KnownPresence) ?? Terms.True;
         IsoProduct = producer is { StructureOnly: true } && producer.Add?.Idempotent != false && IsInvariant(producer.Multiply);
         HasDot = producer is not null && variant.Forms[producer.Result].Holding == Holding.Inline &&
-            variant.Walk <= Walk.DenseMerge;
+            (variant.IsDense || variant.Walk is Walk.Entries or Walk.GroupPerRow or Walk.Merge);
         Sinks = Array.ConvertAll(spec.Sinks, sink => sink.Map(term => term.Replace(part => part switch
         {
             { Kind: TermKind.Admitted } => Mask,
@@ -79,6 +79,9 @@ internal sealed class DeviceProgram
     /// </summary>
     public int[][] Covers => field ??= FindCovers();
 
+    /// <summary>Otherwise every result shares an operand's buffers, and nothing is launched.</summary>
+    public bool WritesAnything => Enumerable.Range(0, Sinks.Length).Any(sink => WritesValues(sink) || WritesPresence(sink));
+
     public DeviceSource Source => field ??= DeviceGenerator.Write(this);
 
     public static DeviceProgram Of(KernelSpec spec, DeviceVariant variant) =>
@@ -93,6 +96,15 @@ internal sealed class DeviceProgram
     public bool WritesPresence(int sink) => Sinks[sink].Present != Terms.True && PresenceOf(sink) < 0;
 
     public bool WritesValues(int sink) => ValuesOf(sink) < 0;
+
+    /// <summary>How a sink's result will be held.</summary>
+    public Form ResultForm(int sink)
+    {
+        var isStore = Deliveries[sink] == Delivery.Store;
+        var isFull = isStore && (Sinks[sink].Present == Terms.True || (PresenceOf(sink) is >= 0 and var k && Variant.Forms[k].Holding == Holding.Full));
+        var isCompressed = Deliveries[sink] == Delivery.Owned || (isStore && !Variant.IsDense);
+        return new(isCompressed ? Holding.Compressed : isFull ? Holding.Full : Holding.Bitmap, Iso[sink]);
+    }
 
     /// <summary>Whether an operand is read where a product's walk has found it. A feeder's result is such a factor.</summary>
     public bool IsFactor(int operand) => Spec.Producer is { } producer && (operand == producer.Left || operand == producer.Right);

@@ -15,7 +15,7 @@ internal sealed class DeviceSink
 
     public DeviceSink(KernelText kernel, int number)
     {
-        (this.kernel, this.number, name) = (kernel, number, $"out{number}");
+        (this.kernel, this.number, name) = (kernel, number, kernel.Program.Spec.Names.Sinks[number]);
         (sink, delivery) = (kernel.Program.Sinks[number], kernel.Program.Deliveries[number]);
         kernel.Numbers($"{name}Size");
         kernel.Buffers(typeof(int), $"{name}Keys");
@@ -58,17 +58,17 @@ internal sealed class DeviceSink
 
     public void Element(TermPrinter printer)
     {
-        var value = WritesValues ? printer.Print(sink.Value) : "";
+        var value = WritesValues ? printer.Print(sink.Value) : null;
         switch (delivery)
         {
             case Delivery.Store:
                 Code.Line(WritesPresence ? $"{name}Present[p] = {Store(typeof(bool), printer.Print(sink.Present))};" : "");
-                Code.Line(WritesValues ? $"{name}Values[p] = {Store(Type, value)};" : "");
+                Code.Line(WritesValues ? $"{name}Values[p] = {Store(Type, value!)};" : "");
                 break;
             case Delivery.Total or Delivery.Rows:
                 using (Code.If(printer.Print(sink.Present)))
                 {
-                    kernel.Accumulate(sink.Fold!, name, value);
+                    kernel.Accumulate(sink.Fold!, name, value!);
                 }
 
                 break;
@@ -106,14 +106,14 @@ internal sealed class DeviceSink
         }
     }
 
-    private void Scatter(TermPrinter printer, string value)
+    private void Scatter(TermPrinter printer, Snippet? value)
     {
         var (present, target) = (printer.Print(sink.Present), name + "At");
         Code.Line($"int {target} = {KernelText.Position(sink.Index!, printer, name + "Size")};");
-        var wanted = sink.Index == Terms.Column ? present : $"({present} & {target} >= 0)";
+        var wanted = sink.Index == Terms.Column ? present : Snippet.Operation($"{present} & {target} >= 0");
         if (delivery == Delivery.List)
         {
-            Code.Line($"{name}Keys[p] = {wanted} ? {target} : {name}Size;\n{name}CarryValues[p] = {Store(Type, value)};");
+            Code.Line($"{name}Keys[p] = {wanted} ? {target} : {name}Size;\n{name}CarryValues[p] = {Store(Type, value!)};");
             return;
         }
 
@@ -121,7 +121,7 @@ internal sealed class DeviceSink
         Code.Line($"{name}Present[{target}] = 1;");
         if (delivery == Delivery.Atomic)
         {
-            Atomics.Write(kernel, sink.Fold!, $"{name}Values[{target}]", value);
+            Atomics.Write(kernel, sink.Fold!, $"{name}Values[{target}]", value!);
         }
         else if (WritesValues)
         {

@@ -27,22 +27,22 @@ internal static class DeviceTypes
     };
 
     /// <summary>Extends the low bits of an int as the narrow type would.</summary>
-    public static string Extend(Type type, string value) =>
+    public static Snippet Extend(Type type, Snippet value) =>
         !IsInteger(type) ? value : (Types.SizeOf(type), IsUnsigned(type)) switch
         {
-            (1, true) => $"({value} & 0xFF)",
-            (2, true) => $"({value} & 0xFFFF)",
-            (1, false) => $"((Exact.Of({value}) << 24) >> 24)",
-            (2, false) => $"((Exact.Of({value}) << 16) >> 16)",
+            (1, true) => Snippet.Operation($"{value} & 0xFF"),
+            (2, true) => Snippet.Operation($"{value} & 0xFFFF"),
+            (1, false) => Snippet.Operation($"(Exact.Of({value}) << 24) >> 24"),
+            (2, false) => Snippet.Operation($"(Exact.Of({value}) << 16) >> 16"),
             _ => value,
         };
 
-    public static string Load(Type type, string element) => type == typeof(bool) ? $"({element} != 0)" : Extend(type, element);
+    public static Snippet Load(Type type, Snippet element) => type == typeof(bool) ? Snippet.Operation($"{element} != 0") : Extend(type, element);
 
-    public static string Store(Type type, string value) =>
+    public static string Store(Type type, Snippet value) =>
         type == typeof(bool) ? $"(byte)({value} ? 1 : 0)"
-        : Stored(type) == Register(type) ? TermPrinter.Bare(value)
-        : $"({Types.Keyword(Stored(type))})({TermPrinter.Bare(value)})";
+        : Stored(type) == Register(type) ? value.Bare
+        : $"({Types.Keyword(Stored(type))})({value.Bare})";
 
     /// <summary>Declines a type that the device lacks, or lays out differently from .NET.</summary>
     public static void Require(Type type, DeviceTraits traits)

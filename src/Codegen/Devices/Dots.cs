@@ -16,23 +16,24 @@ internal static class Dots
         _ => "masked dot",
     };
 
-    public static void Write(KernelText kernel, string admitted)
+    public static void Write(KernelText kernel, Snippet admitted)
     {
         var (code, program, producer) = (kernel.Code, kernel.Program, kernel.Program.Spec.Producer!);
-        var (left, right) = ($"x{producer.Left}", $"x{producer.Right}");
+        var (left, right) = (kernel.NameOf(producer.Left), kernel.NameOf(producer.Right));
         var (leftDense, rightDense) = AreDense(program);
         var stops = producer.EarlyExit && (program.IsoProduct || producer.Add!.IsAny || IsComparable(producer.Add.Terminal));
         var going = stops ? " && settled == 0" : "";
+        code.Phase("The dot product, where the mask admits it.");
         kernel.DeclareTotal(producer.Add!, "sum");
         using var wanted = code.If(admitted);
         code.Line(stops ? "int settled = 0;" : "");
 
-        void Loop(string variable, string start, string end, string declarations, string condition = "true", string step = "++")
+        void Loop(string variable, string start, string end, string declarations, Snippet? condition = null, string step = "++")
         {
             using var loop = code.Block($"for (int {variable} = {start}; {variable} < {end}{going}; {variable}{step})");
-            code.Line(declarations);
+            code.Let(declarations);
             kernel.Work();
-            using var found = code.If(condition);
+            using var found = code.If(condition ?? Snippet.True);
             Multiply(kernel, stops);
         }
 
@@ -46,24 +47,24 @@ internal static class Dots
         {
             Loop(
                 "cell", $"sliceStarts[slice] + rank % {Slices.Height}", "sliceStarts[slice + 1]",
-                $"int k = cells[cell], {left}At = k;",
+                $"int k = cells[cell];\nint {left}At = k;",
                 "k >= 0", $" += {Slices.Height}");
         }
         else if (leftDense && rightDense)
         {
-            Loop("k", "0", "inner", $"int {left}At = i * inner + k, {right}At = k * width + j;");
+            Loop("k", "0", "inner", $"int {left}At = {kernel.InRow("inner", "k")};\nint {right}At = k * width + j;");
         }
         else if (leftDense)
         {
             Loop(
                 right + "At", $"{right}Offsets[j]", $"{right}Offsets[j + 1]",
-                $"int k = {right}Columns[{right}At], {left}At = i * inner + k;");
+                $"int k = {right}Columns[{right}At];\nint {left}At = {kernel.InRow("inner", "k")};");
         }
         else if (rightDense)
         {
             Loop(
                 left + "At", $"{left}Offsets[i]", $"{left}Offsets[i + 1]",
-                $"int k = {left}Columns[{left}At], {right}At = k * width + j;");
+                $"int k = {left}Columns[{left}At];\nint {right}At = k * width + j;");
         }
         else
         {
@@ -93,8 +94,8 @@ internal static class Dots
     {
         var (code, program, producer) = (kernel.Code, kernel.Program, kernel.Program.Spec.Producer!);
         var printer = kernel.Printer();
-        Term Held(int factor) => program.Variant.Forms[factor].Holding == Holding.Bitmap ? Terms.Present(factor) : Terms.True;
-        using var held = code.If(printer.Print(Terms.And(Held(producer.Left), Held(producer.Right))));
+        Term Exists(int factor) => program.Variant.Forms[factor].Holding == Holding.Bitmap ? Terms.Present(factor) : Terms.True;
+        using var meet = code.If(printer.Print(Terms.And(Exists(producer.Left), Exists(producer.Right))));
         using var passes = code.If(printer.Print(producer.Filter));
         if (program.IsoProduct)
         {

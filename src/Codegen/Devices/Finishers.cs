@@ -33,11 +33,11 @@ internal static class Finishers
     /// Folds a value into a dense entry that this thread alone touches; no value means only presence. The value
     /// <paramref name="precedes"/> the entry's if it is of earlier indices.
     /// </summary>
-    public static void Deposit(KernelText kernel, Fold fold, string name, string at, string value, bool precedes = false)
+    public static void Deposit(KernelText kernel, Fold fold, string name, string at, Snippet? value, bool precedes = false)
     {
-        if (value.Length > 0)
+        if (value is not null)
         {
-            kernel.Code.Line($"{kernel.Register(fold.Type)} held = {TermPrinter.Bare(Load(fold.Type, $"{name}Values[{at}]"))};");
+            kernel.Code.Line($"{kernel.Register(fold.Type)} held = {Load(fold.Type, $"{name}Values[{at}]").Bare};");
             kernel.Code.Line($"int heldAny = {name}Present[{at}] & 1;");
             kernel.Accumulate(fold, "held", value, precedes);
             kernel.Code.Line($"{name}Values[{at}] = {Store(fold.Type, "held")};");
@@ -53,6 +53,7 @@ internal static class Finishers
         var shuffles = kernel.Traits.Shuffles && !IsStruct(type) && type != typeof(bool);
         var held = type == typeof(bool) ? "int" : kernel.Register(type);
         var publish = $"shared[slot] = {total}{(type == typeof(bool) ? " ? 1 : 0" : "")};\nsharedAny[slot] = {total}Any;";
+        code.Phase("Fold the threads' totals into one for the group.");
         using var scope = code.Block();
         code.Line($"""
             var shared = SharedMemory.Allocate<{held}>({DeviceTraits.MaxGroupSize});
@@ -70,7 +71,7 @@ internal static class Finishers
         code.Line(shuffles
             ? "int slots = Group.DimX / Warp.WarpSize, slot = Warp.LaneIdx == 0 ? Group.IdxX / Warp.WarpSize : slots;"
             : "int slots = Group.DimX, slot = Group.IdxX;");
-        using (code.If(shuffles ? "slot < slots" : "true"))
+        using (code.If(shuffles ? "slot < slots" : Snippet.True))
         {
             code.Line(publish);
         }

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Fusion.Runtime;
 using Fusion.Runtime.Devices;
 
@@ -12,7 +11,7 @@ internal sealed record DeviceSource(KernelSource Source, IReadOnlyList<(string N
 }
 
 /// <summary>The body of one kernel as it is written. Of all that a launch could pass, it takes what the body names.</summary>
-internal sealed partial class KernelText
+internal sealed class KernelText
 {
     private readonly List<(string Name, Type Type, bool IsBuffer)> candidates = [];
     private readonly List<(string Name, byte[] Bytes)> constants = [];
@@ -25,11 +24,12 @@ internal sealed partial class KernelText
         Buffers(typeof(byte), "fault");
         for (var operand = 0; operand < program.Spec.Operands.Length; operand++)
         {
-            Numbers($"x{operand}Width");
-            candidates.Add(($"x{operand}Bits", typeof(long), false));
-            Buffers(typeof(int), $"x{operand}Offsets x{operand}Columns");
-            Buffers(typeof(byte), $"x{operand}Present");
-            Buffers(DeviceTypes.Stored(program.Spec.Operands[operand].Type), $"x{operand}Values");
+            var name = NameOf(operand);
+            Numbers($"{name}Width");
+            candidates.Add(($"{name}Bits", typeof(long), false));
+            Buffers(typeof(int), $"{name}Offsets {name}Columns");
+            Buffers(typeof(byte), $"{name}Present");
+            Buffers(DeviceTypes.Stored(program.Spec.Operands[operand].Type), $"{name}Values");
         }
     }
 
@@ -38,6 +38,11 @@ internal sealed partial class KernelText
     public DeviceProgram Program { get; }
 
     public DeviceTraits Traits => Program.Variant.Traits;
+
+    public string NameOf(int operand) => Program.Spec.Names.Operands[operand];
+
+    /// <summary>The place of a column of row i in a dense value of some width.</summary>
+    public string InRow(string width, string column) => Program.Spec.Rank == 2 ? $"i * {width} + {column}" : column;
 
     public void Numbers(string names) => candidates.AddRange(names.Split(' ').Select(name => (name, typeof(int), false)));
 
@@ -64,9 +69,9 @@ internal sealed partial class KernelText
     }
 
     /// <summary>
-    /// A printer for terms at the current position. The walk has declared i, j, k and each xNAt that they need.
+    /// A printer for terms at the current position. The walk has declared i, j, k and each operand's place that they need.
     /// </summary>
-    public DevicePrinter Printer(params string[] arguments) => new(this, (term, printer) => term.Kind switch
+    public DevicePrinter Printer(params Snippet[] arguments) => new(this, (term, printer) => term.Kind switch
     {
         TermKind.Argument => arguments[term.Number],
         TermKind.Row or TermKind.Column or TermKind.Inner => $"Exact.ToLong({Coordinate(term)})",
@@ -76,20 +81,20 @@ internal sealed partial class KernelText
 
     /// <summary>An index as a position in a vector of the given size, or -1.</summary>
     public static string Position(Term index, TermPrinter printer, string size) =>
-        Coordinate(index) ?? $"Exact.Within({TermPrinter.Bare(printer.Print(index))}, {size})";
+        Coordinate(index) ?? $"Exact.Within({printer.Print(index).Bare}, {size})";
 
     public string Register(Type type) => Code.Name(DeviceTypes.Register(type));
 
     /// <summary>Folds a value into a local, whose companion <c>Any</c> says whether it has had one before.</summary>
-    public void Accumulate(Fold fold, string total, string value, bool precedes = false)
+    public void Accumulate(Fold fold, string total, Snippet value, bool precedes = false)
     {
         var item = Code.Temporary();
-        Code.Line($"{Register(fold.Type)} {item} = {TermPrinter.Bare(value)};");
+        Code.Line($"{Register(fold.Type)} {item} = {value.Bare};");
         if (!fold.IsAny)
         {
             using var again = Code.Block($"if ({total}Any != 0)");
             var printer = precedes ? Printer(item, total) : Printer(total, item);
-            Code.Line($"{item} = {TermPrinter.Bare(printer.Print(fold.Combine))};");
+            Code.Line($"{item} = {printer.Print(fold.Combine).Bare};");
         }
 
         Code.Line($"{total} = {item};\n{total}Any = 1;");
@@ -102,8 +107,7 @@ internal sealed partial class KernelText
     {
         Code.WriteLocalFunctions();
         var body = Code.ToSource();
-        var named = Identifiers().Matches(body.Text).Select(match => match.Value).ToHashSet();
-        var used = candidates.FindAll(candidate => named.Contains(candidate.Name));
+        var used = candidates.FindAll(candidate => Code.Uses(candidate.Name));
         used.ForEach(parameter => DeviceTypes.Require(parameter.Type, Traits));
 
         // ILGPU's launcher could not name a private struct, so structs travel as bytes.
@@ -134,37 +138,34 @@ internal sealed partial class KernelText
     private static string? Coordinate(Term term) =>
         term.Kind switch { TermKind.Row => "i", TermKind.Column => "j", TermKind.Inner => "k", _ => null };
 
-    [GeneratedRegex(@"(?<![.@\w])\w+")]
-    private static partial Regex Identifiers();
-
-    private string Read(Term term, TermPrinter printer)
+    private Snippet Read(Term term, TermPrinter printer)
     {
-        var (name, form, presence) = ($"x{term.Number}", Program.Variant.Forms[term.Number], term.Kind == TermKind.Present);
+        var (name, form, presence) = (NameOf(term.Number), Program.Variant.Forms[term.Number], term.Kind == TermKind.Present);
         if (form.Holding == Holding.Inline)
         {
-            return presence ? "(sumAny != 0)" : "sum";
+            return presence ? Snippet.Operation("sumAny != 0") : Snippet.Name("sum");
         }
 
         if (form.Holding is Holding.Immediate or Holding.Missing)
         {
-            return presence ? (form.Holding == Holding.Immediate ? "true" : "false") : FromBits(term.Type, name + "Bits");
+            return presence ? (form.Holding == Holding.Immediate ? Snippet.True : Snippet.False) : FromBits(term.Type, name + "Bits");
         }
 
-        var access = Program.Spec.Operands[term.Number].Access;
-        var at = access == Access.Scalar || (form.Iso && !presence) ? "0"
+        var isOneValue = Program.Spec.Operands[term.Number].Access == Access.Scalar || (form.Iso && !presence);
+        var at = isOneValue ? "0"
             : term.Arguments.Length == 0 ? name + "At"
             : form.IsDense ? Position(term[0], printer, name + "Width")
             : $"Seek.Find({name}Columns, 0, {name}Offsets[1], {Position(term[0], printer, name + "Width")})";
-        var mayMiss = at != "0" && (form.IsDense
+        var mayMiss = !isOneValue && (form.IsDense
             ? term.Arguments.Length > 0 && Coordinate(term[0]) is null
             : !Program.IsFactor(term.Number) && !Program.Variant.Drives(term.Number));
         string Element(string buffer) => mayMiss ? $"Exact.At({name}{buffer}, {at})" : $"{name}{buffer}[{at}]";
         return !presence ? DeviceTypes.Load(term.Type, Element("Values"))
-            : form.Holding == Holding.Bitmap ? $"({Element("Present")} != 0)"
-            : mayMiss ? $"({at} >= 0)" : "true";
+            : form.Holding == Holding.Bitmap ? Snippet.Operation($"{Element("Present")} != 0")
+            : mayMiss ? Snippet.Operation($"{at} >= 0") : Snippet.True;
     }
 
-    private string FromBits(Type type, string bits)
+    private Snippet FromBits(Type type, string bits)
     {
         var word = Types.SizeOf(type) == sizeof(long) ? bits : $"Exact.ToInt({bits})";
         return DeviceTypes.IsStruct(type) ? $"default({Code.Name(type)})"

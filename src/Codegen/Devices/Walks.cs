@@ -10,70 +10,72 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
 {
     private CodeWriter Code => kernel.Code;
 
-    private string Left => $"x{kernel.Program.Spec.Producer!.Left}";
+    private string Left => kernel.NameOf(kernel.Program.Spec.Producer!.Left);
 
-    private string Right => $"x{kernel.Program.Spec.Producer!.Right}";
+    private string Right => kernel.NameOf(kernel.Program.Spec.Producer!.Right);
 
     public void Write()
     {
         Action write = kernel.Program.Variant.Walk switch
         {
             Walk.Dense => Dense,
-            Walk.Entries => () => Entries(""),
+            Walk.Entries => () => Entries(),
             Walk.GroupPerRow => GroupPerRow,
             Walk.Sliced => Sliced,
-            Walk.Merge => () => Merge("offsets", "int i = row, j = columns[p];"),
-            Walk.DenseMerge => () => Merge("offsets", "int i = row, j = p - row * width;"),
+            Walk.Merge => () => Merge("offsets", ["i = row", "j = columns[p]"]),
+            Walk.DenseMerge => () => Merge("offsets", ["i = row", "j = p - row * width"]),
             Walk.MergePull => () => Merge(
-                Right + "Offsets", $"int i = 0, j = row, k = {Right}Columns[p], {Left}At = k, {Right}At = p;"),
+                Right + "Offsets", ["i = 0", "j = row", $"k = {Right}Columns[p]", $"{Left}At = k", $"{Right}At = p"]),
             Walk.MergeDense => () => Merge(
-                Left + "Offsets", $"int i = row, j = lane, k = {Left}Columns[p], {Left}At = p, {Right}At = k * lanes + j;"),
+                Left + "Offsets", ["i = row", "j = lane", $"k = {Left}Columns[p]", $"{Left}At = p", $"{Right}At = k * lanes + j"]),
             Walk.Push => Push,
             Walk.BalancedPush => BalancedPush,
             Walk.Gustavson => Gustavson,
-            _ => () => Entries($"""
-                int outer = i / blockRows, within = i % blockRows;
-                int {Left}At = Seek.Find({Left}Columns, {Left}Offsets[outer], {Left}Offsets[outer + 1], j / blockWidth);
-                int {Right}At = Seek.Find({Right}Columns, {Right}Offsets[within], {Right}Offsets[within + 1], j % blockWidth);
-                """),
-        };
+            _ => () => Entries(
+                "outer = i / blockRows", "within = i % blockRows",
+                $"{Left}At = Seek.Find({Left}Columns, {Left}Offsets[outer], {Left}Offsets[outer + 1], j / blockWidth)",
+                $"{Right}At = Seek.Find({Right}Columns, {Right}Offsets[within], {Right}Offsets[within + 1], j % blockWidth)"),
+};
         write();
+    }
+
+    /// <summary>Offers these variables to the visit.</summary>
+    private void Visit(params string[] variables)
+    {
+        Array.ForEach(variables, variable => Code.Let($"int {variable};"));
+        visit();
     }
 
     private void Dense()
     {
         using var loop = kernel.Each("p");
-        Code.Line(kernel.Program.Spec.Rank == 2 ? "int i = p / width, j = p - i * width;" : "int i = 0, j = p;");
-        visit();
+        Visit(kernel.Program.Spec.Rank == 2 ? ["i = p / width", "j = p - i * width"] : ["i = 0", "j = p"]);
     }
 
-    private void Entries(string more)
+    private void Entries(params string[] more)
     {
-        Code.Line("int i = 0;");
+        Code.Let("int row = 0;");
         using var loop = kernel.Each("p");
-        Code.Line("i = Seek.Owner(offsets, i, rows, p);\nint j = columns[p];\n" + more);
-        visit();
+        Visit(["i = row = Seek.Owner(offsets, row, rows, p)", "j = columns[p]", .. more]);
     }
 
     private void GroupPerRow()
     {
         using var rows = Code.Block("for (int i = Grid.IdxX; i < rows; i += Grid.DimX)");
         using var entries = Code.Block("for (int p = offsets[i] + Group.IdxX; p < offsets[i + 1]; p += Group.DimX)");
-        Code.Line("int j = columns[p];");
-        visit();
+        Visit("j = columns[p]");
     }
 
     private void Sliced()
     {
         using var loop = kernel.Each("rank");
-        Code.Line($"int i = 0, j = order[rank], p = j, slice = rank / {Slices.Height};");
-        visit();
+        Visit("i = 0", "j = order[rank]", "p = j", $"slice = rank / {Slices.Height}");
     }
 
     /// <summary>
     /// Merrill and Garland's merge path: each thread takes the same number of steps, be they entries or row ends.
     /// </summary>
-    private void Merge(string offsets, string position)
+    private void Merge(string offsets, string[] position)
     {
         Code.Line("int part = Share.Thread / lanes, lane = Share.Thread - part * lanes, parts = (count + chunk - 1) / chunk;");
         using var busy = Code.Block("if (part < parts)");
@@ -86,8 +88,7 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
             Code.Line($"int end = IntrinsicMath.Min({offsets}[row + 1], last - lastRow);");
             using (Code.Block($"for (int p = IntrinsicMath.Max({offsets}[row], first - firstRow); p < end; p++)"))
             {
-                Code.Line(position);
-                visit();
+                Visit(position);
             }
 
             kernel.Work();
@@ -103,10 +104,9 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
     {
         using var loop = kernel.Each("k");
         var sparse = kernel.Program.Variant.Forms[kernel.Program.Spec.Producer!.Left].Holding == Holding.Bitmap;
-        using var present = Code.If(sparse ? $"{Left}Present[k] != 0" : "true");
+        using var present = Code.If(sparse ? $"{Left}Present[k] != 0" : Snippet.True);
         using var row = Code.Block($"for (int p = {Right}Offsets[k]; p < {Right}Offsets[k + 1]; p++)");
-        Code.Line($"int i = 0, j = {Right}Columns[p], {Left}At = k, {Right}At = p;");
-        visit();
+        Visit("i = 0", $"j = {Right}Columns[p]", $"{Left}At = k", $"{Right}At = p");
     }
 
     /// <summary>The scan of the frontier's row lengths stays on the device, and so does their total.</summary>
@@ -114,12 +114,9 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
     {
         Code.Line("int k = 0;");
         using var loop = kernel.Each("p", "spans[inner]");
-        Code.Line($"""
-            k = Seek.Owner(spans, k, inner, p);
-            int {Left}At = k, {Right}At = {Right}Offsets[k] + p - spans[k], i = 0, j = {Right}Columns[{Right}At];
-            """);
-        visit();
-    }
+        Code.Line("k = Seek.Owner(spans, k, inner, p);");
+        Visit($"{Left}At = k", $"{Right}At = {Right}Offsets[k] + p - spans[k]", "i = 0", $"j = {Right}Columns[{Right}At]");
+}
 
     /// <summary>
     /// The numeric phase of a sparse product. The threads of a row each own a slice of its columns, so any monoid folds in the
@@ -140,7 +137,6 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
             int end = Seek.LowerBound({Right}Columns, start, {Right}Offsets[k + 1], columns[high - 1] + 1);
             """);
         using var right = Code.Block($"for (int {Right}At = start; {Right}At < end; {Right}At++)");
-        Code.Line($"int j = {Right}Columns[{Right}At], p = Seek.LowerBound(columns, low, high, j);");
-        visit();
+        Visit($"j = {Right}Columns[{Right}At]", "p = Seek.LowerBound(columns, low, high, j)");
     }
 }

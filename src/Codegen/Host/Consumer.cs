@@ -11,7 +11,9 @@ internal static class Consumer
         var terms = kernel.Sinks.SelectMany(sink => sink.Terms).ToList();
         var walked = kernel.Variant.Drivers;
         Array.ForEach(kernel.Sinks, sink => walked |= sink.Updates >= 0 ? 1u << sink.Updates : 0);
-        using var method = new KernelMethod(code, kernel, $"void Consume({KernelMethod.Range})", terms, walked);
+        var purpose = $"Computes {string.Join(", ", kernel.Spec.Names.Sinks)}, by " +
+            (kernel.Variant.Has(Traits.Sweep) ? "sweeping the positions 64 at a time." : "merging the entries of the sparse operands.");
+        using var method = new KernelMethod(code, kernel, purpose, "void Consume" + KernelMethod.Range(kernel.Variant), terms, walked);
         var walk = new RowWalk(method, kernel.Active, kernel.Variant.Drivers, terms);
         var sinks = kernel.Sinks.Select((_, number) => SinkWriter.For(method, walk, number)).ToList();
         var visiting = sinks.FindAll(sink => sink.Needs.Length > 0);
@@ -20,6 +22,7 @@ internal static class Consumer
             ? Lanes.For(sinks.SelectMany(sink => sink.LaneNeeds!), kernel.IsInvariant, walk.IsLoadable)
             : null;
         method.Lanes = lanes ?? method.Lanes;
+        code.Let(method.IsVector ? "" : "long width = launch.Columns;");
         code.Line("long touched = 0;");
         sinks.ForEach(sink => sink.Start(lanes));
         var crossesRows = EntryRun.Suits(kernel.Variant, kernel.Variant.Drivers) && sinks.TrueForAll(sink => !sink.NeedsRows);
@@ -31,7 +34,7 @@ internal static class Consumer
                 walk.Open();
             }
 
-            code.Line(walk.Sweeps ? "" : $"long visits = {walk.Bound};\ntouched += visits;");
+            walk.CountVisits();
             sinks.ForEach(sink => sink.StartRow());
             if (walk.Sweeps)
             {
@@ -63,13 +66,14 @@ internal static class Consumer
         sinks.ForEach(sink => sink.StartWord());
         if (lanes is not null)
         {
+            code.Phase("A crowded word goes through SIMD lanes.");
             using var crowded = code.Block($"if (BitOperations.PopCount(todo) >= {LeastForLanes})");
             code.Line($"int lanes = BitOperations.PopCount(inside) & -{lanes.Count};");
             using (code.Block($"for (int lane = 0; lane < lanes; lane += {lanes.Count})"))
             {
-                code.Line("long j = (word << 6) + lane;");
+                code.Let($"long j = (word << 6) + lane;\nulong live = todo >> lane & {(1 << lanes.Count) - 1}UL;");
                 var printer = walk.LanePrinter();
-                Visit(printer, visiting, sink => sink.Vector(printer, $"{(1 << lanes.Count) - 1}UL"));
+                Visit(printer, visiting, sink => sink.Vector(printer));
             }
 
             code.Line("todo &= ~Bitwise.Below(lanes);");
@@ -90,9 +94,9 @@ internal static class Consumer
     {
         var driver = walk.SoleDriver!;
         using var loop = code.Block($"for (; {driver.At} < {driver.End}; {driver.At} += {lanes.Count})");
-        code.Line($"const int lane = 0;\nulong todo = (1UL << (int)Bitwise.Lesser({driver.Length}, {lanes.Count})) - 1;");
+        code.Line($"ulong live = (1UL << (int)Bitwise.Lesser({driver.Length.Bare}, {lanes.Count})) - 1;");
         var printer = walk.LanePrinter();
-        Visit(printer, sinks, sink => sink.Vector(printer, "todo"));
+        Visit(printer, sinks, sink => sink.Vector(printer));
     }
 
     private static void Visit(TermPrinter printer, List<SinkWriter> sinks, Action<SinkWriter> write)

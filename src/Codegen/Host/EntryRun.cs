@@ -19,21 +19,21 @@ internal sealed class EntryRun(CodeWriter code, Reader driver)
         code.Line("long r = first;");
         var loop = code.Block($"for (long stop; r < last{more}; r = stop)");
         code.Line($"""
-            stop = EntryRows.Stop({driver.Name}Offsets, r, last);
-            long runStart = {driver.Name}Offsets[r], {driver.At} = runStart, {driver.End} = {driver.Name}Offsets[stop];
+            stop = EntryRows.Stop({driver.Offsets}, r, last);
+            long runStart = {driver.Offsets}[r], {driver.At} = runStart, {driver.End} = {driver.Offsets}[stop];
             """);
         return loop;
     }
 
     /// <summary>Prepares for <see cref="StartEntry"/>, and for so many lists to note where their rows end.</summary>
     public void ListRows(int lists) => code.Line($"""
-        long runRoom = {driver.Length} + EntryRows.Spare;
-        var runCounts = (long*)work.Get(Workspace.Area.Run, runRoom, {lists} * sizeof(long) + sizeof(ushort));
-        var runRows = (ushort*)(runCounts + {lists} * runRoom);
-        EntryRows.List({driver.Name}Offsets + r, stop - r, runRows);
+        long runRoom = {driver.Length.Bare} + EntryRows.Spare;
+        var runCounts = (long*)work.Get(Workspace.Area.Run, runRoom, {(lists * sizeof(long)) + sizeof(ushort)});
+        var runRows = (ushort*){Counts(lists)};
+        EntryRows.List({driver.Offsets} + r, stop - r, runRows);
         """);
 
-    public void StartEntry() => code.Line($"long i = r + runRows[{Place}];");
+    public void StartEntry() => code.Let($"long i = r + runRows[{Place}];");
 
     /// <summary>Notes a list's length before the entry at the cursor; after the loop, its whole length.</summary>
     public void Note(int list, string count) => code.Line($"{Counts(list)}[{Place}] = {count};");
@@ -43,8 +43,8 @@ internal sealed class EntryRun(CodeWriter code, Reader driver)
     {
         Note(list, count);
         using var loop = code.Block("for (long row = r + 1; row <= stop; row++)");
-        code.Line($"{offsets}[row] = {Counts(list)}[{driver.Name}Offsets[row] - runStart];");
+        code.Line($"{offsets}[row] = {Counts(list)}[{driver.Offsets}[row] - runStart];");
     }
 
-    private static string Counts(int list) => list == 0 ? "runCounts" : $"(runCounts + {list} * runRoom)";
+    private static string Counts(int list) => list == 0 ? "runCounts" : $"(runCounts + {(list == 1 ? "" : $"{list} * ")}runRoom)";
 }

@@ -6,14 +6,15 @@ internal static class Finisher
     public static void Write(CodeWriter code, Specialization kernel)
     {
         var isoValues = kernel.Sinks.Where((_, number) => kernel.IsoSinks[number]).Select(sink => sink.Value);
-        using var method = new KernelMethod(code, kernel, "void Finish(Launch launch, Workspace work)", isoValues);
+        using var method = new KernelMethod(
+            code, kernel, "Runs once at the end: joins the tasks' folds, and writes values that all entries share.", "void Finish(Launch launch)", isoValues);
         for (var number = 0; number < kernel.Sinks.Length; number++)
         {
             var (sink, output) = (kernel.Sinks[number], $"launch.Outputs[{number}]");
             var type = code.Name(sink.Value.Type);
             if (kernel.IsoSinks[number])
             {
-                code.Line($"*({type}*){output}.Values = {method.Invariant(sink.Value)};");
+                code.Line($"*({type}*){output}.Values = {method.Invariant(sink.Value).Bare};");
             }
             else if (sink.Kind == SinkKind.Total)
             {
@@ -38,8 +39,8 @@ internal static class Finisher
     private static void Total(KernelMethod method, Fold fold, int number, string type)
     {
         var code = method.Code;
-        using var scope = code.Block();
-        code.Line($"var partials = ({type}*)launch.Partials[{number}];\nvar exists = launch.Counts + {number} * launch.Tasks;");
+        using var scope = method.Kernel.Sinks.Length > 1 ? code.Block() : default;
+        code.Line($"var partials = ({type}*)launch.Partials[{number}];\nvar exists = launch.CountsOf({number});");
         using (code.Block("for (int task = 1; task < launch.Tasks; task++)"))
         {
             code.Line(
@@ -49,13 +50,13 @@ internal static class Finisher
 
         if (method.Variant.Has(Traits.Uniform))
         {
-            code.Comment("Many equal entries fold by doubling.");
+            code.Phase("Many equal entries fold by doubling.");
             code.Line("var one = partials[0];");
             using var doubling =
                 code.Block("for (int bit = BitOperations.Log2((ulong)launch.Repeats) - 1; bit >= 0 && exists[0] != 0; bit--)");
             method.Accumulate(fold, "partials[0]", "partials[0]");
             code.Line("if ((launch.Repeats >> bit & 1) == 0) continue;");
-            method.Accumulate(fold, "partials[0]", "one");
+            method.Accumulate(fold, "partials[0]", Snippet.Name("one"));
         }
     }
 }

@@ -11,17 +11,20 @@ internal static class HostGenerator
     public static KernelSource Generate(Specialization kernel)
     {
         var (code, variant) = (new CodeWriter(), kernel.Variant);
-        Array.ForEach(kernel.Spec.Algebra, code.Comment);
+        Array.ForEach(kernel.Spec.Names.Algebra, code.Comment);
         code.Comment($"Traversal: {variant.Name}.");
         using (OpenKernel(code))
         {
             WriteRun(code, kernel);
-            if (kernel.Producer is { } producer)
+            if (kernel is { NeedsMain: true, Producer: { } producer })
             {
                 WriteProducer(code, kernel, producer);
             }
 
-            Consumer.Write(code, kernel);
+            if (kernel.NeedsMain)
+            {
+                Consumer.Write(code, kernel);
+            }
             if (kernel.NeedsFinish)
             {
                 Finisher.Write(code, kernel);
@@ -51,7 +54,7 @@ internal static class HostGenerator
             {
                 var printer = new TermPrinter(
                     code, (term, _) => term.Kind != TermKind.Argument ? null : term.Number == 0 ? "sum" : "values[at]");
-                code.Line($"sum = {printer.Print(combine)};");
+                code.Line($"sum = {printer.Print(combine).Bare};");
             }
 
             code.Line("values[kept] = sum;");
@@ -77,41 +80,47 @@ internal static class HostGenerator
     private static void WriteRun(CodeWriter code, Specialization kernel)
     {
         var variant = kernel.Variant;
+        code.Comment(!kernel.NeedsMain
+            ? "No position needs a visit."
+            : $"Runs one task, which has some of the {(variant.Has(Traits.Vector) ? "columns" : "rows")}.");
         code.Line("[MethodImpl(MethodImplOptions.AggressiveOptimization)]");
         using var run = code.Block("static void Run(Launch launch, Workspace work, Phase phase, int task)");
+        if (!kernel.NeedsMain)
+        {
+            code.Line(kernel.NeedsFinish ? "Finish(launch);" : "");
+            return;
+        }
+
         var prepares = variant.Traversal == Traversal.BucketPush || variant.Has(Traits.Pieces);
         code.Line(prepares ? "if (phase == Phase.Prepare) { Prepare(launch, work, task); return; }" : "");
-        code.Line(kernel.NeedsFinish ? "if (phase == Phase.Finish) { Finish(launch, work); return; }" : "");
+        code.Line(kernel.NeedsFinish ? "if (phase == Phase.Finish) { Finish(launch); return; }" : "");
         code.Line("long start = launch.Bounds[task], end = launch.Bounds[task + 1];");
-        string Call(string method, string from, string to) =>
-            $"{method}(launch, work, task, {(variant.Has(Traits.Vector) ? $"0, 1, {from}, {to}" : $"{from}, {to}, 0, launch.Columns")});";
-        if (kernel.Producer is null)
+        static string Call(string method, string to) => $"{method}(launch, work, task, start, {to});";
+        var isWindowed = variant.Traversal is Traversal.Pull or Traversal.SlicedPull && variant.Has(Traits.Sweep);
+        if (kernel.Producer is null || (variant.Has(Traits.Vector) && !isWindowed))
         {
-            code.Line(Call("Consume", "start", "end"));
+            code.Line($"{(kernel.Producer is null ? "" : Call("Produce", "end"))}\n{Call("Consume", "end")}");
             return;
         }
 
         using var blocks = code.Block("for (long next; start < end; start = next)");
         if (variant.Has(Traits.Vector))
         {
-            var windowed = variant.Traversal is Traversal.Pull or Traversal.SlicedPull && variant.Has(Traits.Sweep);
-            code.Line(
-                $"next = {(windowed ? "Math.Min(start + launch.Window, end)" : "end")};\n{Call("Produce", "start", "next")}");
-            code.Line(Call("Consume", "start", "next"));
+            code.Line($"next = Math.Min(start + launch.Window, end);\n{Call("Produce", "next")}\n{Call("Consume", "next")}");
         }
         else if (kernel.Producer.Feeder is null)
         {
-            code.Line($"next = {Call("Produce", "start", "end")}\n{Call("Consume", "start", "next")}");
+            code.Line($"next = {Call("Produce", "end")}\n{Call("Consume", "next")}");
         }
         else
         {
-            code.Line($"next = {Call("Feed", "start", "end")}");
+            code.Line($"next = {Call("Feed", "end")}");
             using var fed = code.Block("for (long done; start < next; start = done)");
-            code.Line($"done = {Call("Produce", "start", "next")}\n{Call("Consume", "start", "done")}");
+            code.Line($"done = {Call("Produce", "next")}\n{Call("Consume", "done")}");
         }
     }
 
-    private static void WriteProducer(CodeWriter code, Specialization kernel, Producer producer)
+private static void WriteProducer(CodeWriter code, Specialization kernel, Producer producer)
     {
         if (producer.Feeder is { } feeder)
         {

@@ -1,7 +1,7 @@
 namespace Fusion.Codegen;
 
 /// <summary>The code that walks and probes one operand, in its storage format.</summary>
-internal sealed class Reader(CodeWriter code, string name, string source, Type type, Layout layout)
+internal sealed class Reader(CodeWriter code, string name, Type type, Layout layout, bool isOneRow)
 {
     public string Name => name;
 
@@ -9,83 +9,92 @@ internal sealed class Reader(CodeWriter code, string name, string source, Type t
 
     public bool IsBitmap => layout.Format == StorageFormat.Bitmap;
 
+    public string Offsets => name + "Offsets";
+
+    public string Indices => name + "Indices";
+
+    public string Values => name + "Values";
+
+    public string Columns => name + "Columns";
+
+    /// <summary>The bits of the open row of a bitmap.</summary>
+    public string RowBits => name + (isOneRow ? "Bits" : "RowBits");
+
     /// <summary>The cursor of a compressed row.</summary>
     public string At => name + "At";
 
     public string End => name + "End";
 
     /// <summary>How many entries of the open row are left, at most.</summary>
-    public string Length => layout.IsDense ? name + "Columns" : $"({End} - {At})";
+    public Snippet Length => layout.IsDense ? Snippet.Name(Columns) : Snippet.Operation($"{End} - {At}");
 
-    private string Element => code.Name(type);
+    /// <summary>Whether the method reads an array of its values.</summary>
+    public bool HasValueArray { get; private set; }
 
-    public bool HasValues { get; private set; }
-
-    public void Declare(bool values)
+    public void Declare(string source, bool values)
     {
-        HasValues = values;
-        code.Line(layout.IsDense
-            ? $"long {name}Columns = {source}.Columns;"
-            : $"var {name}Offsets = {source}.Offsets;\nvar {name}Indices = ({(layout.Wide ? "long" : "int")}*){source}.Indices;");
-        code.Line(IsBitmap ? $"var {name}Bits = {source}.Bits;" : "");
-        code.Line(layout.Format == StorageFormat.Hypersparse
-            ? $"var {name}RowIds = {source}.RowIds;\nlong {name}Slots = {source}.Slots;"
-            : "");
-        code.Line(!values ? "" : layout.Iso
-            ? $"var {name}Value = *({Element}*){source}.Values;"
-            : $"var {name}Values = ({Element}*){source}.Values;");
+        HasValueArray = values && !layout.Iso;
+        code.Let($"""
+            long {Columns} = {source}.Columns;
+            long {name}Slots = {source}.Slots;
+            var {name}RowIds = {source}.RowIds;
+            var {Offsets} = {source}.Offsets;
+            var {Indices} = ({(layout.Wide ? "long" : "int")}*){source}.Indices;
+            var {name}Bits = {source}.Bits;
+            """);
+        code.Let(!values ? "" : layout.Iso
+            ? $"var {name}Value = *({code.Name(type)}*){source}.Values;"
+            : $"var {Values} = ({code.Name(type)}*){source}.Values;");
     }
 
-    public void OpenRow(string row) => code.Line(layout.Format switch
+    public void OpenRow(string row) => code.Let(layout.Format switch
     {
-        StorageFormat.Sparse => $"long {At} = {name}Offsets[{row}], {End} = {name}Offsets[{row} + 1];",
         StorageFormat.Hypersparse => $"""
             long {name}Slot = Search.Find({name}RowIds, 0, {name}Slots, {row});
-            long {At} = {name}Slot < 0 ? 0 : {name}Offsets[{name}Slot], {End} = {name}Slot < 0 ? 0 : {name}Offsets[{name}Slot + 1];
+            long {At} = {name}Slot < 0 ? 0 : {Offsets}[{name}Slot];
+            long {End} = {name}Slot < 0 ? 0 : {Offsets}[{name}Slot + 1];
             """,
-        _ => (IsBitmap ? $"var {name}RowBits = {name}Bits + {row} * (({name}Columns + 63) >> 6);\n" : "") +
-            (layout.Iso ? "" : $"long {name}Row = {row} * {name}Columns;"),
+        StorageFormat.Sparse when isOneRow => $"long {At} = 0;\nlong {End} = {Offsets}[1];",
+        StorageFormat.Sparse => $"long {At} = {Offsets}[{row}];\nlong {End} = {Offsets}[{row} + 1];",
+        _ when isOneRow => "",
+        _ => $"var {RowBits} = {name}Bits + {row} * (({Columns} + 63) >> 6);\nlong {name}Row = {row} * {Columns};",
     });
 
     /// <summary>The value at the cursor of a compressed row, or at a column of a dense one.</summary>
-    public string Value(string column) => ValueAt(layout.IsDense ? $"{name}Row + {column}" : At);
+    public Snippet Value(string column) => ValueAt(!layout.IsDense ? At : isOneRow ? column : $"{name}Row + {column}");
 
-    public string ValueAt(string position) => layout.Iso ? name + "Value" : $"{name}Values[{position}]";
+    public Snippet ValueAt(string position) => layout.Iso ? Snippet.Name(name + "Value") : $"{Values}[{position}]";
 
     /// <summary>Whether the open dense row has an entry at a column.</summary>
-    public string Has(string column) => IsBitmap ? $"Bitwise.Test({name}RowBits, {column})" : "true";
+    public Snippet Has(string column) => IsBitmap ? $"Bitwise.Test({RowBits}, {column})" : Snippet.True;
 
     /// <summary>Loops over the open row, naming each entry's column; the body may <c>break</c> or <c>continue</c>.</summary>
     public void ForEach(string column, Action body)
     {
-        var heading = layout.Format switch
+        using var loop = code.Block(layout.Format switch
         {
-            StorageFormat.Full => $"for (long {column} = 0; {column} < {name}Columns; {column}++)",
-            StorageFormat.Bitmap =>
-                $"for (long {column} = Bitwise.Next({name}RowBits, 0, {name}Columns); {column} < {name}Columns; " +
-                $"{column} = Bitwise.Next({name}RowBits, {column} + 1, {name}Columns))",
+            StorageFormat.Full => $"for (long {column} = 0; {column} < {Columns}; {column}++)",
+            StorageFormat.Bitmap => $"for (long {column} = Bitwise.Next({RowBits}, 0, {Columns}); {column} < {Columns}; " +
+                $"{column} = Bitwise.Next({RowBits}, {column} + 1, {Columns}))",
             _ => $"for (; {At} < {End}; {At}++)",
-        };
-        using (code.Block(heading))
-        {
-            code.Line(layout.IsDense ? "" : $"long {column} = {name}Indices[{At}];");
-            code.Line(layout is { Format: StorageFormat.Full, Iso: true } ? KernelMethod.Poll : "");
-            body();
-        }
+        });
+        code.Let(layout.IsDense ? "" : $"long {column} = {Indices}[{At}];");
+        code.Line(layout is { Format: StorageFormat.Full, Iso: true } ? KernelMethod.Poll : "");
+        body();
     }
 
     /// <summary>A vector's presence or value at any index, in range or not.</summary>
-    public string Lookup(bool presence, string index, bool inRange)
+    public Snippet Lookup(bool presence, Snippet index, bool inRange)
     {
         if (!layout.IsDense)
         {
-            var place = $"Search.Find({name}Indices, 0, {name}Offsets[1], {index})";
-            return presence ? $"({place} >= 0)" : ValueAt($"Math.Max({place}, 0)");
+            var place = $"Search.Find({Indices}, 0, {Offsets}[1], {index})";
+            return presence ? Snippet.Operation($"{place} >= 0") : ValueAt($"Math.Max({place}, 0)");
         }
 
-        var bound = inRange ? "true" : $"(ulong){index} < (ulong){name}Columns";
+        var bound = inRange ? Snippet.True : Snippet.Operation($"(ulong){index} < (ulong){Columns}");
         return presence
-            ? $"({bound}{(IsBitmap ? $" && Bitwise.Test({name}Bits, {index})" : "")})"
-            : ValueAt(inRange ? index : $"{bound} ? {index} : 0");
+            ? Snippet.And(bound, IsBitmap ? $"Bitwise.Test({name}Bits, {index})" : Snippet.True)
+            : ValueAt(inRange ? index.Bare : $"{bound.Bare} ? {index} : 0");
     }
 }

@@ -6,6 +6,10 @@ namespace Fusion.Codegen;
 /// </summary>
 internal sealed class RowWalk
 {
+    /// <summary>How many entries ahead a merge fetches: about as many as it visits while one cache line arrives.</summary>
+    private const int ProbesAhead = 12;
+    private const int LookupsAhead = 64;
+
     private readonly KernelMethod method;
     private readonly CodeWriter code;
     private readonly int[] drivers;
@@ -41,10 +45,6 @@ internal sealed class RowWalk
     /// <summary>The one operand that a merge follows, if it is one.</summary>
     public Reader? SoleDriver => drivers.Length == 1 ? method[drivers[0]] : null;
 
-    /// <summary>The most columns that the open row's merge visits.</summary>
-    public string Bound =>
-        drivers.Length == 0 ? "0" : string.Join(" + ", Array.ConvertAll(drivers, driver => method[driver].Length));
-
     /// <summary>A bit for each operand that the leaves read.</summary>
     public static uint Operands(List<Term> leaves) => leaves.Aggregate(0u, (all, leaf) => all | (1u << leaf.Number));
 
@@ -67,6 +67,12 @@ internal sealed class RowWalk
         (term.Kind == TermKind.Present ? IsAligned(term) : term.Kind is TermKind.Not or TermKind.And or TermKind.Or &&
             !Opaque(term)));
 
+    /// <summary>Declares <c>visits</c>, the most columns that the open row's merge can have.</summary>
+    public void CountVisits() => code.Line(Sweeps ? "" : $"""
+        long visits = {(drivers.Length == 0 ? "0" : SoleDriver?.Length.Bare ?? string.Join(" + ", drivers.Select(k => method[k].Length)))};
+        touched += visits;
+        """);
+
     public void Open()
     {
         foreach (var operand in operands)
@@ -80,9 +86,9 @@ internal sealed class RowWalk
             if (!reader.Layout.IsDense && method.Variant.Has(Traits.Vector) &&
                 method.Kernel.Spec.Operands[operand].Access == Access.Aligned)
             {
-                code.Line($"if (low > 0) {reader.At} = Search.LowerBound({reader.Name}Indices, {reader.At}, {reader.End}, low);");
+                code.Line($"if (low > 0) {reader.At} = Search.LowerBound({reader.Indices}, {reader.At}, {reader.End}, low);");
                 code.Line(
-                    $"if (high < launch.Columns) {reader.End} = Search.LowerBound({reader.Name}Indices, {reader.At}, {reader.End}, high);");
+                    $"if (high < launch.Columns) {reader.End} = Search.LowerBound({reader.Indices}, {reader.At}, {reader.End}, high);");
             }
         }
     }
@@ -103,11 +109,11 @@ internal sealed class RowWalk
             PrefetchLookups();
             foreach (var probe in readers.Except(all).Where(reader => !reader.Layout.IsDense))
             {
-                code.Line($"{probe.At} = Search.Gallop({probe.Name}Indices, {probe.At}, {probe.End}, j);");
-                code.Line($"bool {probe.Name}Has = {probe.At} < {probe.End} && {probe.Name}Indices[{probe.At}] == j;");
+                code.Line($"{probe.At} = Search.Gallop({probe.Indices}, {probe.At}, {probe.End}, j);");
+                code.Let($"bool {probe.Name}Has = {probe.At} < {probe.End} && {probe.Indices}[{probe.At}] == j;");
             }
 
-            body(method.Printer(term => Element(term, reader => reader.Layout.IsDense ? reader.Has("j") : reader.Name + "Has")));
+            body(method.Printer(term => Element(term, reader => reader.Layout.IsDense ? reader.Has("j") : Snippet.Name(reader.Name + "Has"))));
         }
 
         if (drivers.Length <= 1)
@@ -118,7 +124,7 @@ internal sealed class RowWalk
 
         using var loop = code.Block("while (true)");
         Array.ForEach(all, reader => code.Line(
-            $"long {reader.Name}Next = {reader.At} < {reader.End} ? {reader.Name}Indices[{reader.At}] : long.MaxValue;"));
+            $"long {reader.Name}Next = {reader.At} < {reader.End} ? {reader.Indices}[{reader.At}] : long.MaxValue;"));
         code.Line($"long j = {all.Select(reader => reader.Name + "Next").Aggregate((a, b) => $"Bitwise.Lesser({a}, {b})")};");
         code.Line("if (j == long.MaxValue) break;");
         Array.ForEach(all, reader => code.Line($"bool {reader.Name}Has = {reader.Name}Next == j;"));
@@ -129,27 +135,27 @@ internal sealed class RowWalk
     /// <summary>Opens the loop over words; <c>inside</c> has the columns that exist, and <c>todo</c> those to visit.</summary>
     public CodeWriter.Scope Words()
     {
-        var loop = code.Block("for (long word = low >> 6; word << 6 < high; word++)");
+        var (firstWord, end) = method.IsVector ? ("low >> 6", "high") : ("0", "width");
+        var loop = code.Block($"for (long word = {firstWord}; word << 6 < {end}; word++)");
         foreach (var reader in readers.Where(reader => reader.IsBitmap))
         {
-            code.Line($"ulong {reader.Name}Word = {reader.Name}RowBits[word];");
+            code.Let($"ulong {reader.Name}Word = {reader.RowBits}[word];");
         }
 
-        code.Line($"ulong inside = Bitwise.Below(high - (word << 6));\nulong todo = inside & {Word(Active)};");
+        code.Line($"ulong inside = Bitwise.Below({end} - (word << 6));\nulong todo = {Word(Active)};");
         return loop;
     }
 
     /// <summary>The word with a bit wherever a term may hold; exactly there, if it is structural.</summary>
-    public string Word(Term term) =>
-        method.LanePrinter(leaf => leaf.Kind == TermKind.Present ? method[leaf.Number].Name + "Word" : null)
-            .Print(Bracket(term, true, []));
+    public string Word(Term term) => Bracket(term, true, []) is var bound && bound == Terms.True ? "inside" : "inside & " +
+        method.LanePrinter(leaf => leaf.Kind == TermKind.Present ? Snippet.Name(method[leaf.Number].Name + "Word") : null).Print(bound);
 
     /// <summary>Calls the body with j and bit at each column of a word.</summary>
     public void Bits(string word, Action<TermPrinter> body)
     {
         using var loop = code.Block($"for (; {word} != 0; {word} &= {word} - 1)");
-        code.Line($"int bit = BitOperations.TrailingZeroCount({word});\nlong j = (word << 6) + bit;");
-        body(method.Printer(term => Element(term, reader => $"(({reader.Name}Word >> bit & 1) != 0)")));
+        code.Let($"int bit = BitOperations.TrailingZeroCount({word});\nlong j = (word << 6) + bit;");
+        body(method.Printer(term => Element(term, reader => Snippet.Operation($"({reader.Name}Word >> bit & 1) != 0"))));
     }
 
     /// <summary>
@@ -160,7 +166,7 @@ internal sealed class RowWalk
 
     /// <summary>A printer for the lanes that start at column j, which is bit <c>lane</c> of the word.</summary>
     public TermPrinter LanePrinter() => method.LanePrinter(term => !IsAligned(term) ? null : term.Kind == TermKind.Present
-        ? $"({method[term.Number].Name}Word >> lane)"
+        ? Snippet.Operation($"{method[term.Number].Name}Word >> lane")
         : $"{method.Lanes.Class(term.Type)}.Load(&{method[term.Number].Value("j")})");
 
     public bool IsAligned(Term term) => term.Kind is TermKind.Present or TermKind.Value &&
@@ -171,11 +177,11 @@ internal sealed class RowWalk
     /// </summary>
     private void PrefetchProbes()
     {
-        var dense = readers.Where(reader => reader is { Layout: { IsDense: true, Iso: false }, HasValues: true }).ToList();
+        var dense = readers.Where(reader => reader is { Layout.IsDense: true, HasValueArray: true }).ToList();
         if (method.Variant.Has(Traits.Vector) && SoleDriver is { } driver && dense.Count > 0)
         {
-            code.Line($"long ahead = {driver.Name}Indices[Bitwise.Lesser({driver.At} + 12, {driver.End} - 1)];");
-            dense.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Name}Values + ahead);"));
+            code.Line($"long ahead = {driver.Indices}[Bitwise.Lesser({driver.At} + {ProbesAhead}, {driver.End} - 1)];");
+            dense.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Values} + ahead);"));
         }
     }
 
@@ -187,8 +193,8 @@ internal sealed class RowWalk
         if (SoleDriver is { Layout.Format: StorageFormat.Sparse } driver && !method.Variant.Has(Traits.Vector | Traits.Listed) &&
             method.Kernel.Spec.Operands[drivers[0]].Access == Access.Aligned && byColumn.Count > 0)
         {
-            code.Line($"long further = {driver.Name}Indices[Bitwise.Lesser({driver.At} + 64, {driver.Name}Offsets[last] - 1)];");
-            byColumn.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Name}Values + further);"));
+            code.Line($"long further = {driver.Indices}[Bitwise.Lesser({driver.At} + {LookupsAhead}, {driver.Offsets}[last] - 1)];");
+            byColumn.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Values} + further);"));
         }
     }
 
@@ -205,6 +211,6 @@ internal sealed class RowWalk
             _ => above ? Terms.True : Terms.False,
         };
 
-    private string? Element(Term term, Func<Reader, string> has) =>
+    private Snippet? Element(Term term, Func<Reader, Snippet> has) =>
         !IsAligned(term) ? null : term.Kind == TermKind.Present ? has(method[term.Number]) : method[term.Number].Value("j");
 }

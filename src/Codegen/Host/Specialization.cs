@@ -30,9 +30,10 @@ internal sealed class Specialization
 
         Active = Sinks.Aggregate(Terms.False, (any, sink) => Terms.Or(any, sink.Changed ?? sink.Present));
         IsoSinks = Array.ConvertAll(Sinks, IsIso);
-        NeedsMain = Producer is not null || !variant.Has(Traits.Sweep) ||
-            !Array.TrueForAll(Sinks, sink => IsIso(sink) && sink.Present == Terms.True);
-        NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.Total or SinkKind.Scatter);
+        NeedsMain = variant.Has(Traits.Sweep)
+            ? Producer is not null || !Array.TrueForAll(Sinks, sink => IsIso(sink) && sink.Present == Terms.True)
+            : variant.Drivers != 0;
+NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.Total or SinkKind.Scatter);
     }
 
     public KernelSpec Spec { get; }
@@ -49,6 +50,7 @@ internal sealed class Specialization
     /// <summary>The stores whose entries all have one value.</summary>
     public bool[] IsoSinks { get; }
 
+    /// <summary>False if every result is full and has one value, or nothing can happen anywhere.</summary>
     public bool NeedsMain { get; }
 
     public bool NeedsFinish { get; }

@@ -76,9 +76,9 @@ internal enum Traits
 /// <summary>What the generator must know of an operand's storage.</summary>
 internal readonly record struct Layout(StorageFormat Format, bool Iso, bool Wide)
 {
-    public bool IsDense => Format >= StorageFormat.Bitmap;
+    public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
 
-    public static Layout Of(Store store) => new(store.Format, store.Iso, store.Wide && !store.IsDense);
+    public static Layout Of(in OperandFacts facts) => new(facts.Format, facts.Iso, facts.IsWide && !facts.IsDense);
 }
 
 /// <summary>The choices made at a launch. With a <see cref="KernelSpec"/> it is a kernel's whole signature.</summary>

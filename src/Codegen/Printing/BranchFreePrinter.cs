@@ -3,11 +3,11 @@ namespace Fusion.Codegen;
 /// <summary>
 /// Chooses between numbers by masking. Inside a loop the JIT would branch, and data decides these choices at random.
 /// </summary>
-internal sealed class BranchFreePrinter(CodeWriter code, Func<Term, TermPrinter, string?> leaf) : TermPrinter(code, leaf)
+internal sealed class BranchFreePrinter(CodeWriter code, Func<Term, TermPrinter, Snippet?> leaf) : TermPrinter(code, leaf)
 {
-    protected override string Compose(Term term) =>
+    protected override Snippet Compose(Term term) =>
         term is { Kind: TermKind.Conditional, IsRisky: false } && Types.IsReal(term.Type) &&
             Types.SizeOf(term.Type) >= sizeof(int)
-            ? $"Bitwise.Pick({string.Join(", ", term.Arguments.Select(Print).Select(Bare))})"
+            ? Snippet.Call("Bitwise.Pick", term.Arguments.Select(Print))
             : base.Compose(term);
 }

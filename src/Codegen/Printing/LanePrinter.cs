@@ -3,17 +3,16 @@ using System.Reflection;
 namespace Fusion.Codegen;
 
 /// <summary>Prints terms for SIMD lanes. A number is a vector; a truth value is a word with a bit for each lane.</summary>
-internal sealed class LanePrinter(CodeWriter code, Lanes lanes, Func<Term, TermPrinter, string?> leaf) : TermPrinter(code, leaf)
+internal sealed class LanePrinter(CodeWriter code, Lanes lanes, Func<Term, TermPrinter, Snippet?> leaf) : TermPrinter(code, leaf)
 {
-    protected override string Compose(Term term) => term.Kind switch
+    protected override Snippet Compose(Term term) => term.Kind switch
     {
-        TermKind.Not => $"(~{Print(term[0])})",
+        TermKind.Not => Snippet.Operation($"~{Print(term[0])}"),
         TermKind.Conditional => lanes.Where(Code, term.Type, Print(term[0]), Print(term[1]), Print(term[2])),
         TermKind.Convert => Convert(term[0], term.Type),
-        TermKind.Call =>
-            $"{lanes.Class(term.Type)}.{((MethodBase)term.Data!).Name}({string.Join(", ", term.Arguments.Select(Print).Select(Bare))})",
+        TermKind.Call => Snippet.Call($"{lanes.Class(term.Type)}.{((MethodBase)term.Data!).Name}", term.Arguments.Select(Print)),
         TermKind.Equal or TermKind.NotEqual when term[0].Type == typeof(bool) =>
-            $"({(term.Kind == TermKind.Equal ? "~" : "")}({Print(term[0])} ^ {Print(term[1])}))",
+            Snippet.Operation($"{(term.Kind == TermKind.Equal ? "~" : "")}({Print(term[0])} ^ {Print(term[1])})"),
         TermKind.Equal => Compare("", "Equals", term),
         TermKind.NotEqual => Compare("~", "Equals", term),
         TermKind.Less => Compare("", "LessThan", term),
@@ -21,11 +20,11 @@ internal sealed class LanePrinter(CodeWriter code, Lanes lanes, Func<Term, TermP
         _ => base.Compose(term),
     };
 
-    private string Compare(string negation, string function, Term term) =>
-        $"({negation}(ulong){lanes.Class(term[0].Type)}.{function}({Print(term[0])}, {Print(term[1])}).ExtractMostSignificantBits())";
+    private Snippet Compare(string negation, string function, Term term) => Snippet.Operation(
+        $"{negation}(ulong){Snippet.Call($"{lanes.Class(term[0].Type)}.{function}", term.Arguments.Select(Print))}.ExtractMostSignificantBits()");
 
     /// <summary>Changes the size within the source's family, and then the family.</summary>
-    private string Convert(Term source, Type to)
+    private Snippet Convert(Term source, Type to)
     {
         var (from, target, text) = (lanes.Class(source.Type), lanes.Class(to), Print(source));
         if (from != target)

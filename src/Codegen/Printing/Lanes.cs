@@ -41,8 +41,9 @@ internal sealed record Lanes(int Count)
                 TermKind.Value => !isMask && isLoadable(term),
                 TermKind.Convert => Converts(term[0].Type, term.Type) && Fits(term[0]),
                 TermKind.Call => Types.LaneFunction((MethodBase)term.Data!) is not null && term.Arguments.All(Fits),
-                TermKind.Negate or TermKind.Not or (>= TermKind.Add and <= TermKind.Divide) or
-                    (>= TermKind.And and <= TermKind.Xor) or (>= TermKind.Equal and <= TermKind.Conditional) =>
+                TermKind.Negate or TermKind.Not or TermKind.Add or TermKind.Subtract or TermKind.Multiply or TermKind.Divide or
+                    TermKind.And or TermKind.Or or TermKind.Xor or TermKind.Equal or TermKind.NotEqual or TermKind.Less or
+                    TermKind.LessOrEqual or TermKind.Conditional =>
                     !term.IsRisky && term.Arguments.All(Fits),
                 _ => false,
             };
@@ -53,18 +54,18 @@ internal sealed record Lanes(int Count)
     public string Class(Type type) => Class(Types.SizeOf(type));
 
     /// <summary>A scalar in every lane. A truth value is a word with a bit for each lane.</summary>
-    public string Broadcast(Type type, string scalar) =>
-        type != typeof(bool) ? $"{Class(type)}.Create({TermPrinter.Bare(scalar)})"
-        : scalar == "true" ? "ulong.MaxValue"
-        : scalar == "false" ? "0UL"
-        : $"({scalar} ? ulong.MaxValue : 0UL)";
+    public Snippet Broadcast(Type type, Snippet scalar) =>
+        type != typeof(bool) ? Snippet.Call($"{Class(type)}.Create", scalar)
+        : scalar == Snippet.True ? "ulong.MaxValue"
+        : scalar == Snippet.False ? "0UL"
+        : Snippet.Operation($"{scalar} ? ulong.MaxValue : 0UL");
 
-    /// <summary>Picks lanes by the low bits of a word.</summary>
-    public string Where(CodeWriter code, Type type, string mask, string then, string otherwise)
+/// <summary>Picks lanes by the low bits of a word.</summary>
+    public Snippet Where(CodeWriter code, Type type, Snippet mask, Snippet then, Snippet otherwise)
     {
         var size = Types.SizeOf(type);
         code.NeedLocalFunction(WhereFunction(size));
-        return $"Where{size}({TermPrinter.Bare(mask)}, {TermPrinter.Bare(then)}, {TermPrinter.Bare(otherwise)})";
+        return Snippet.Call($"Where{size}", mask, then, otherwise);
     }
 
     private string WhereFunction(int size)

@@ -62,7 +62,7 @@ internal static class MemberSyntax
     public static bool NeedsInitializer(ConstructorInfo constructor) =>
         Has(constructor.DeclaringType!, "RequiredMemberAttribute") && !Has(constructor, "SetsRequiredMembersAttribute");
 
-    public static string Call(CodeWriter code, Term call, string[] arguments)
+    public static Snippet Call(CodeWriter code, Term call, Snippet[] arguments)
     {
         var method = (MethodBase)call.Data!;
         var owner = code.Name(method.DeclaringType!);
@@ -73,20 +73,20 @@ internal static class MemberSyntax
             { IsStatic: true, IsSpecialName: true } => Operator(code, call, method.Name, arguments),
             { IsStatic: true } => $"{owner}.{Name(code, method)}({List(method, arguments)})",
             { DeclaringType.IsInterface: true } when call[0].Type.IsValueType =>
-                $"{Explicit(code, call)}(ref {string.Join(", ", arguments)})",
+                $"{Explicit(code, call)}(ref {string.Join<Snippet>(", ", arguments)})",
             _ => OnInstance(code, method, arguments[0], arguments[1..]),
         };
     }
 
     /// <summary>A field or property of a printed value.</summary>
-    public static string Member(CodeWriter code, Term member, string owner)
+    public static string Member(CodeWriter code, Term member, Snippet owner)
     {
         code.Refer(member[0].Type);
         code.Refer(member.Type);
         return $"{owner}.{Name(member)}";
     }
 
-    public static string With(CodeWriter code, Term with, Func<Term, string> print)
+    public static Snippet With(CodeWriter code, Term with, Func<Term, Snippet> print)
     {
         code.Refer(with.Type);
         var (start, settings) = (with, new Stack<Term>());
@@ -96,14 +96,14 @@ internal static class MemberSyntax
         }
 
         string Setting(Term setting) => $"{Name(setting)} = {print(setting[1])}";
-        return start.Data is ConstructorInfo constructor && NeedsInitializer(constructor)
-            ? $"({print(start)} {{ {string.Join(", ", settings.Select(Setting))} }})"
-            : $"({print(with[0])} with {{ {Setting(with)} }})";
+        return Snippet.Operation(start.Data is ConstructorInfo constructor && NeedsInitializer(constructor)
+            ? $"{print(start)} {{ {string.Join(", ", settings.Select(Setting))} }}"
+            : $"{print(with[0])} with {{ {Setting(with)} }}");
     }
 
     /// <summary>A struct's own &amp;&amp; or ||.</summary>
-    public static string ShortCircuit(Term term, string left, string right) =>
-        $"({left} {(((MethodBase)term.Data!).Name == "op_BitwiseAnd" ? "&&" : "||")} {right})";
+    public static Snippet ShortCircuit(Term term, Snippet left, Snippet right) =>
+        Snippet.Operation($"{left} {(((MethodBase)term.Data!).Name == "op_BitwiseAnd" ? "&&" : "||")} {right}");
 
     /// <summary>By name, since libraries for older frameworks bring their own copies of the compiler's attributes.</summary>
     private static bool Has(MemberInfo member, string attribute) =>
@@ -118,11 +118,11 @@ internal static class MemberSyntax
         (method.IsGenericMethod ? $"<{string.Join(", ", method.GetGenericArguments().Select(code.Name))}>" : "");
 
     /// <summary>An <c>in</c> picks that overload. What is passed so is a variable, unless a device has had to cast it.</summary>
-    private static string List(MethodBase method, string[] arguments) => string.Join(", ", method.GetParameters().Zip(
+    private static string List(MethodBase method, Snippet[] arguments) => string.Join(", ", method.GetParameters().Zip(
         arguments,
-        (parameter, text) => parameter.ParameterType.IsByRef && text[0] != '(' ? "in " + text : TermPrinter.Bare(text)));
+        (parameter, text) => parameter.ParameterType.IsByRef && !text.IsOperation ? "in " + text : text.Bare));
 
-    private static string OnInstance(CodeWriter code, MethodBase method, string instance, string[] arguments)
+    private static string OnInstance(CodeWriter code, MethodBase method, Snippet instance, Snippet[] arguments)
     {
         if (!method.IsSpecialName)
         {
@@ -134,14 +134,14 @@ internal static class MemberSyntax
             : $"{instance}[{List(method, arguments)}]";
     }
 
-    private static string Operator(CodeWriter code, Term call, string name, string[] operands) => name switch
+    private static Snippet Operator(CodeWriter code, Term call, string name, Snippet[] operands) => name switch
     {
         _ when Unchecked(name) != name =>
-            "checked" + Operator(code, call, Unchecked(name), Array.ConvertAll(operands, text => $"unchecked({text})")),
-        "op_Implicit" or "op_Explicit" => $"(({code.Name(call.Type)}){operands[0]})",
-        "op_True" => $"({operands[0]} ? true : false)",
-        _ when operands.Length == 1 => $"({Operators[name]}{operands[0]})",
-        _ => $"({operands[0]} {Operators[name]} {operands[1]})",
+            Snippet.Call("checked", Operator(code, call, Unchecked(name), Array.ConvertAll(operands, text => Snippet.Call("unchecked", text)))),
+        "op_Implicit" or "op_Explicit" => Snippet.Operation($"({code.Name(call.Type)}){operands[0]}"),
+        "op_True" => Snippet.Operation($"{operands[0]} ? true : false"),
+        _ when operands.Length == 1 => Snippet.Operation($"{Operators[name]}{operands[0]}"),
+        _ => Snippet.Operation($"{operands[0]} {Operators[name]} {operands[1]}"),
     };
 
     /// <summary>
@@ -151,7 +151,7 @@ internal static class MemberSyntax
     private static string Explicit(CodeWriter code, Term call)
     {
         var (method, owner) = ((MethodBase)call.Data!, code.Name(call[0].Type));
-        var names = method.GetParameters().Select(parameter => $"p{parameter.Position}").ToArray();
+        var names = method.GetParameters().Select(parameter => Snippet.Name($"p{parameter.Position}")).ToArray();
         var parameters = call.Arguments[1..].Zip(names, (argument, own) => $", {code.Name(argument.Type)} {own}");
         return code.LocalFunction((method, owner), "Explicit", name =>
         {

@@ -8,7 +8,7 @@ internal sealed class RoutinePrinter(CodeWriter code, TermPrinter target, Term r
     private readonly (string Type, string Name)[] borrowed = target.RoutineNeeds((Term)routine.Data!);
 
     /// <summary>Declares the function if the open method does not have it yet, and gives the call.</summary>
-    public string Call(IEnumerable<string> arguments)
+    public Snippet Call(IEnumerable<Snippet> arguments)
     {
         var body = (Term)routine.Data!;
         var function = code.LocalFunction(body, "Lambda", name =>
@@ -19,18 +19,18 @@ internal sealed class RoutinePrinter(CodeWriter code, TermPrinter target, Term r
         return Invoke(function, arguments);
     }
 
-    private static string? Variable(Term term, TermPrinter printer) => term.Kind switch
+    private static Snippet? Variable(Term term, TermPrinter printer) => term.Kind switch
     {
-        TermKind.Argument => $"p{term.Number}",
-        TermKind.Local => $"v{term.Number}",
+        TermKind.Argument => Snippet.Name($"p{term.Number}"),
+        TermKind.Local => Snippet.Name($"v{term.Number}"),
         _ => null,
     };
 
     /// <summary>Each step has a printer of its own: what an earlier one computed from a parameter may be out of date.</summary>
-    private string Print(Term term) => TermPrinter.Bare(target.ForStep(Variable).Print(term));
+    private Snippet Print(Term term) => target.ForStep(Variable).Print(term);
 
-    private string Invoke(string function, IEnumerable<string> arguments) =>
-        $"{function}({string.Join(", ", arguments.Concat(borrowed.Select(variable => variable.Name)))})";
+    private Snippet Invoke(string function, IEnumerable<Snippet> arguments) =>
+        Snippet.Call(function, arguments.Concat(borrowed.Select(variable => Snippet.Name(variable.Name))));
 
     private void Function(string name, string passing, Term block)
     {
@@ -47,7 +47,7 @@ internal sealed class RoutinePrinter(CodeWriter code, TermPrinter target, Term r
             Define($"v{step.Number}", step[0]);
         }
 
-        return Print(block.Arguments[^1]);
+        return Print(block.Arguments[^1]).Bare;
     }
 
     private void Define(string local, Term value)
@@ -56,19 +56,19 @@ internal sealed class RoutinePrinter(CodeWriter code, TermPrinter target, Term r
         if (value is { Kind: TermKind.Conditional, Arguments: [var test, { Kind: TermKind.Block } then, var otherwise] })
         {
             code.Line($"{type} {local};");
-            Branch($"if ({Print(test)})", local, then);
+            Branch($"if ({Print(test).Bare})", local, then);
             Branch("else", local, otherwise);
         }
         else if (value.Kind == TermKind.ShortCircuit)
         {
             // C# cannot call operator false by itself, so the right side becomes a function for the operator to call.
-            var right = Invoke($"{local}Right", routine.Arguments.Select((_, number) => $"ref p{number}"));
-            code.Line($"{type} {local} = {TermPrinter.Bare(MemberSyntax.ShortCircuit(value, Print(value[0]), right))};");
+            var right = Invoke($"{local}Right", routine.Arguments.Select((_, number) => (Snippet)$"ref p{number}"));
+            code.Line($"{type} {local} = {MemberSyntax.ShortCircuit(value, Print(value[0]), right).Bare};");
             Function($"{local}Right", "ref ", value[1]);
         }
         else
         {
-            code.Line($"{type} {local} = {Print(value)};");
+            code.Line($"{type} {local} = {Print(value).Bare};");
         }
     }
 

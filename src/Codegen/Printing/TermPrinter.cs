@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using Fusion.Runtime;
+using static Fusion.Codegen.Snippet;
 
 namespace Fusion.Codegen;
 
@@ -9,33 +10,18 @@ namespace Fusion.Codegen;
 /// Prints terms as C# expressions. A term used twice gets a local, unless it is risky: then it stays where its guard protects it.
 /// <paramref name="leaf"/> names whatever the traversal knows: indices, operands, and terms computed outside the loop.
 /// </summary>
-internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> leaf)
+internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, Snippet?> leaf)
 {
     /// <summary>A term also gets a local at each multiple of this depth, since the C# compiler recurses.</summary>
     private const int DeepestNesting = 128;
 
-    private readonly Dictionary<Term, string> locals = [];
+    private readonly Dictionary<Term, Snippet> locals = [];
     private readonly HashSet<Term> seen = [];
     private readonly HashSet<Term> shared = [];
 
     public virtual string RoutineAttribute => "[MethodImpl(MethodImplOptions.AggressiveInlining)]";
 
     protected CodeWriter Code => code;
-
-    /// <summary>An expression without its outermost parentheses.</summary>
-    public static string Bare(string expression)
-    {
-        var depth = 0;
-        for (var k = 0; k < expression.Length - 1; k++)
-        {
-            if ((depth += expression[k] == '(' ? 1 : expression[k] == ')' ? -1 : 0) == 0)
-            {
-                return expression;
-            }
-        }
-
-        return expression.Length > 2 ? expression[1..^1] : expression;
-    }
 
     /// <summary>Announces terms that will be printed in this scope, so that what they share is computed once.</summary>
     public TermPrinter Expect(params IEnumerable<Term> terms)
@@ -58,7 +44,7 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
         return this;
     }
 
-    public string Print(Term term)
+    public Snippet Print(Term term)
     {
         if (!RuntimeHelpers.TryEnsureSufficientExecutionStack())
         {
@@ -80,10 +66,10 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
     }
 
     /// <summary>Evaluates a term now, into a local.</summary>
-    public string Evaluate(Term term) => term.Kind == TermKind.Constant ? Print(term) : Keep(term, Print(term));
+    public Snippet Evaluate(Term term) => term.Kind == TermKind.Constant ? Print(term) : Keep(term, Print(term));
 
     /// <summary>A new printer for the same target, for one step of a routine.</summary>
-    public virtual TermPrinter ForStep(Func<Term, TermPrinter, string?> variables) => new(code, variables);
+    public virtual TermPrinter ForStep(Func<Term, TermPrinter, Snippet?> variables) => new(code, variables);
 
     /// <summary>The type of the variables in which this target holds a type's values.</summary>
     public virtual string VariableType(Type type) => code.Name(type);
@@ -91,9 +77,9 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
     /// <summary>The kernel's own variables that a routine's steps use on this target.</summary>
     public virtual (string Type, string Name)[] RoutineNeeds(Term body) => [];
 
-    public virtual string Constant(object value) => value switch
+    public virtual Snippet Constant(object value) => value switch
     {
-        bool truth => truth ? "true" : "false",
+        bool truth => truth ? True : False,
         double number when !double.IsFinite(number) => "double." + Special(number),
         float number when !float.IsFinite(number) => "float." + Special(number),
         double or float or int or uint or long or ulong => Number(value, value switch
@@ -105,7 +91,7 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
             ulong => "UL",
             _ => "",
         }),
-        sbyte or byte or short or ushort => $"(({code.Name(value.GetType())}){Number(value, "")})",
+        sbyte or byte or short or ushort => Operation($"({code.Name(value.GetType())}){Number(value, "")}"),
         _ => $"System.Runtime.InteropServices.MemoryMarshal.Read<{code.Name(value.GetType())}>(" +
             $"(System.ReadOnlySpan<byte>)[{string.Join(", ", ScalarValue.OfBoxed(value).Bytes!)}])",
     };
@@ -129,61 +115,55 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, string?> lea
         _ => throw new InvalidOperationException($"The traversal gave no meaning to {kind}."),
     };
 
-    protected virtual string Compose(Term term) => term.Kind switch
+    protected virtual Snippet Compose(Term term) => term.Kind switch
     {
         TermKind.Constant => Constant(term.Data!),
         TermKind.Position => Print(term[0]),
         TermKind.Guard when term[0] == Terms.True => Print(term[1]),
-        TermKind.Guard => $"({Print(term[0])} ? {Print(term[1])} : default({code.Name(term.Type)}))",
-        TermKind.Conditional => $"({Print(term[0])} ? {Print(term[1])} : {Print(term[2])})",
-        TermKind.Not when term.Type == typeof(bool) => $"(!{Print(term[0])})",
-        TermKind.Not or TermKind.Negate => Narrow(term, $"({(term.Kind == TermKind.Not ? "~" : "-")}{Operand(term, 0)})"),
-        TermKind.Convert => $"(({code.Name(term.Type)}){Operand(term, 0)})",
+        TermKind.Guard => Operation($"{Print(term[0])} ? {Print(term[1])} : default({code.Name(term.Type)})"),
+        TermKind.Conditional => Operation($"{Print(term[0])} ? {Print(term[1])} : {Print(term[2])}"),
+        TermKind.Not when term.Type == typeof(bool) => Operation($"!{Print(term[0])}"),
+        TermKind.Not or TermKind.Negate => Narrow(term, Operation($"{(term.Kind == TermKind.Not ? "~" : "-")}{Operand(term, 0)}")),
+        TermKind.Convert => Operation($"({code.Name(term.Type)}){Operand(term, 0)}"),
         TermKind.Member => MemberSyntax.Member(code, term, Print(term[0])),
         TermKind.With => MemberSyntax.With(code, term, Print),
         TermKind.Call when MemberSyntax.IsConversion((MethodBase)term.Data!) => MemberSyntax.Call(code, term, [Operand(term, 0)]),
         TermKind.Call => MemberSyntax.Call(code, term, Array.ConvertAll(term.Arguments, Print)),
         TermKind.ShortCircuit => MemberSyntax.ShortCircuit(term, Print(term[0]), Print(term[1])),
-        TermKind.Routine => new RoutinePrinter(code, this, term).Call(Array.ConvertAll(term.Arguments, Print).Select(Bare)),
-        var kind => Symbol(kind) is var symbol ? Narrow(term, $"({Operand(term, 0)} {symbol} {Operand(term, 1)})") : "",
+        TermKind.Routine => new RoutinePrinter(code, this, term).Call(Array.ConvertAll(term.Arguments, Print)),
+        _ => Binary(term, Symbol(term.Kind)),
     };
 
-    private static string Special(double number) =>
+    private Snippet Binary(Term term, string symbol) => Narrow(term, Operation($"{Operand(term, 0)} {symbol} {Operand(term, 1)}"));
+
+private static string Special(double number) =>
         double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity";
 
-    private static string Number(object value, string suffix) =>
-        ((IFormattable)value).ToString(null, CultureInfo.InvariantCulture) + suffix is var text && text[0] == '-'
-            ? $"({text})"
-            : text;
+    private static Snippet Number(object value, string suffix)
+    {
+        var text = ((IFormattable)value).ToString(null, CultureInfo.InvariantCulture) + suffix;
+        return double.IsNegative(Convert.ToDouble(value, CultureInfo.InvariantCulture)) ? Operation(text) : text;
+    }
 
-    /// <summary>Printing takes over a kilobyte of stack for each level, and a fused chain may have over a thousand.</summary>
-    private string PrintOnNewStack(Term term) =>
+/// <summary>Printing takes over a kilobyte of stack for each level, and a fused chain may have over a thousand.</summary>
+    private Snippet PrintOnNewStack(Term term) =>
         Task.Factory.StartNew(() => Print(term), default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
             .GetAwaiter().GetResult();
 
-    private string Keep(Term term, string text)
-    {
-        if (!text.All(char.IsAsciiLetterOrDigit) || char.IsDigit(text[0]) || term.Data is bool)
-        {
-            var name = code.Temporary();
-            code.Line($"var {name} = {Bare(text)};");
-            text = name;
-        }
+    private Snippet Keep(Term term, Snippet text) =>
+        locals[term] = text == Snippet.True && term.Kind != TermKind.Constant ? text : code.Keep(text, term.IsRisky);
 
-        return locals[term] = text;
-    }
-
-    /// <summary>
+/// <summary>
     /// C# rejects overflow and division by zero between constants, and converts a constant by other rules than a variable. So
     /// such an operand goes through a local.
     /// </summary>
-    private string Operand(Term term, int number) =>
+    private Snippet Operand(Term term, int number) =>
         term[number].Kind == TermKind.Constant && number == term.Arguments.Length - 1 &&
         (term[0].Kind == TermKind.Constant ||
             (term.Kind is TermKind.Divide or TermKind.Modulo && term[1] == Terms.Default(term.Type)))
             ? Keep(term[number], Print(term[number]))
             : Print(term[number]);
 
-    private string Narrow(Term term, string text) =>
-        term.Type != typeof(bool) && Types.SizeOf(term.Type) < sizeof(int) ? $"(({code.Name(term.Type)}){text})" : text;
+    private Snippet Narrow(Term term, Snippet text) =>
+        term.Type != typeof(bool) && Types.SizeOf(term.Type) < sizeof(int) ? Operation($"({code.Name(term.Type)}){text}") : text;
 }

@@ -119,15 +119,25 @@ internal sealed record Sink(SinkKind Kind, Term Present, Term Value)
     };
 }
 
+/// <summary>What a kernel's source calls things.</summary>
+/// <param name="Algebra">What it computes, a line for each node.</param>
+/// <param name="Operands">Each operand's node, with a letter if an earlier operand reads it too.</param>
+/// <param name="Sinks">Each sink's node.</param>
+internal sealed record KernelNames(string[] Algebra, string[] Operands, string[] Sinks)
+{
+    /// <summary>The names of what is compiled. They tell nothing of the plan, so that all plans with the same code share it.</summary>
+    public static KernelNames ByPlace(int operands, int sinks) =>
+        new([], [.. Enumerable.Range(0, operands).Select(k => $"x{k}")], [.. Enumerable.Range(0, sinks).Select(k => $"out{k}")]);
+}
+
 /// <summary>A fusion group, for any target and any storage formats. Scalars come last among the operands.</summary>
 internal sealed class KernelSpec(
-    string[] algebra, int rank, OperandSpec[] operands, Producer? producer, Sink[] sinks, bool reorderFloats)
+    KernelNames names, int rank, OperandSpec[] operands, Producer? producer, Sink[] sinks, bool reorderFloats)
 {
     /// <summary>The operands other than scalars that one kernel can have.</summary>
     public const int MostStores = 32;
 
-    /// <summary>What it computes, a line for each node.</summary>
-    public string[] Algebra => algebra;
+    public KernelNames Names => names;
 
     /// <summary>0 for scalars, 1 for vectors, 2 for matrices.</summary>
     public int Rank => rank;
@@ -146,4 +156,6 @@ internal sealed class KernelSpec(
         Array.TrueForAll(operands, operand => operand.Access is Access.Aligned or Access.Scalar) &&
         Array.TrueForAll(sinks, sink => sink.Kind is SinkKind.Store or SinkKind.Total) &&
         !Term.Walk(sinks.SelectMany(sink => sink.Terms)).Exists(term => term.Kind is TermKind.Row or TermKind.Column);
+
+    public KernelSpec With(KernelNames otherNames) => new(otherNames, rank, operands, producer, sinks, reorderFloats);
 }

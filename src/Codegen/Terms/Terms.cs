@@ -43,7 +43,7 @@ internal static class Terms
     {
         TermKind.And => And(a, b),
         TermKind.Or => Or(a, b),
-        >= TermKind.Equal and <= TermKind.LessOrEqual => Term.Of(kind, typeof(bool), null, a, b),
+        TermKind.Equal or TermKind.NotEqual or TermKind.Less or TermKind.LessOrEqual => Term.Of(kind, typeof(bool), null, a, b),
         _ => Term.Of(kind, a.Type, null, a, b),
     };
 

@@ -1,3 +1,6 @@
+using Fusion.Codegen;
+using Fusion.Execution.Host;
+using Fusion.Planning;
 using Fusion.Runtime;
 
 namespace Fusion;
@@ -78,7 +81,7 @@ internal static unsafe class Building
             {
                 if (repeats)
                 {
-                    RepeatFolder.Run(context, store, RepeatFolder.Combiner(duplicates ?? throw Repeat(store, rank)));
+                    RepeatFolder.Run(context.Engine, store, Combiner(duplicates ?? throw Repeat(store, rank)));
                 }
 
                 return Formats.Settle(context.Resources, store);
@@ -93,6 +96,19 @@ internal static unsafe class Building
         {
             throw BufferPool.During($"building from {tuples.Count} entries", refusal);
         }
+    }
+
+    /// <summary>The operator over two entries alone, with what it captured as constants.</summary>
+    private static Term Combiner(Operator op)
+    {
+        var captured = op.Captured.Select((value, k) =>
+            Terms.Constant(
+                System.Runtime.CompilerServices.RuntimeHelpers.Box(ref value.Bytes![0], op.Inputs[2 + k].TypeHandle)!));
+        Algebra.RequireCast(op.ResultType, op.Inputs[0]);
+        Algebra.RequireCast(op.ResultType, op.Inputs[1]);
+        return op.UsesPosition
+            ? throw new ArgumentException($"Duplicates cannot be folded by the positional operator {op}.", nameof(op))
+            : op.Call([Terms.Argument(0, op.ResultType), Terms.Argument(1, op.ResultType), .. captured]);
     }
 
     private static ArgumentException Repeat(Store store, int rank)

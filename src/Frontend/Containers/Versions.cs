@@ -111,7 +111,7 @@ internal sealed unsafe class Versions<T>
     public long Count()
     {
         var value = Evaluation.AcquireInPlace(Context, Latest.Cell, default);
-        var count = value is Store store ? store.Count : ((Runtime.Devices.Resident)value).Count();
+        var count = value.CountEntries();
         value.Release();
         return count;
     }
@@ -186,7 +186,7 @@ internal sealed unsafe class Versions<T>
             cell.Names++;
 
             // Nothing but a container can refer to a bare leaf, so its promise would never be taken up.
-            if (cell.Promised && cell.Operation.Kind <= NodeKind.Empty)
+            if (cell.Promised && cell.Operation.Traits.Operands == 0)
             {
                 (cell.Promised, cell.Claims) = (false, cell.Claims - 1);
             }

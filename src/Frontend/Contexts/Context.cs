@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Fusion.Planning;
+using Fusion.Execution;
 using Fusion.Runtime;
 
 namespace Fusion;
@@ -7,12 +7,8 @@ namespace Fusion;
 /// <summary>A mode, a device, passes and limits, with the memory and plans that go with them. Threads may share one.</summary>
 public sealed class Context : IDisposable
 {
-    private const int MostPlanShapes = 1024;
-
     private static readonly AsyncLocal<Context?> Ambient = new();
 
-    private readonly BufferPool pool;
-    private Profile[] profiles = [];
     private bool disposed;
 
     static Context() => Telemetry.Watch();
@@ -32,11 +28,19 @@ public sealed class Context : IDisposable
                 "Fusion compiles kernels as it runs, which Native AOT does not allow; publish ReadyToRun instead.");
         }
 
-        (IsBlocking, pool) = (options.Blocking, new(options.MemoryBudget, ReleaseScratch));
-        MostBytes = Math.Min(options.MemoryBudget, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
-        Settings = new([.. options.Passes], options.CostModel, options.ReorderFloats);
-        WarmUp.Start(options.CacheFolder);
-        Backend = Devices.DeviceBackend.For(this);
+        IsBlocking = options.Blocking;
+        Engine = new(new(new([.. options.Passes], options.CostModel, options.ReorderFloats), options.Threads, options.CacheFolder)
+        {
+            Device = new(options.Device, options.RequireDevice)
+            {
+                Shared = options.Session?.Device,
+                FindGpu = options.FindGpu is { } find ? () => find()?.Device : null,
+            },
+            Direction = options.Direction,
+            Thresholds = options.Thresholds,
+            MemoryBudget = options.MemoryBudget,
+            Checks = options.Check,
+        });
     }
 
     /// <summary>The context of containers that are given none.</summary>
@@ -49,37 +53,20 @@ public sealed class Context : IDisposable
     public ContextOptions Options { get; }
 
     /// <summary>What it has done so far.</summary>
-    public Statistics Statistics => Counters.Read(pool) with { Device = Traffic };
+    public Statistics Statistics => Engine.Statistics;
 
-    /// <summary>Null when everything runs on the host.</summary>
-    internal Devices.DeviceBackend? Backend { get; }
-
-    internal DeviceTraffic Traffic => DeviceTraffic.Of(Backend?.Traffic);
-
-    /// <summary>The budget, or the machine's memory if that is less.</summary>
-    internal long MostBytes { get; }
+    internal Engine Engine { get; }
 
     internal bool IsBlocking { get; }
 
     internal bool IsDisposed => disposed;
-
-    internal PlanSettings Settings { get; }
-
-    internal Counters Counters { get; } = new();
-
-    internal BoundedCache<PlanKey, PlanChoices> Plans { get; } = new(MostPlanShapes);
-
-    /// <summary>Evaluations not in use, with their scratch memory; guarded by <see cref="Cell.Gate"/>.</summary>
-    internal Stack<Evaluation> Idle { get; } = [];
-
-    internal Profile[] Profiles => profiles;
 
     internal Resources Resources
     {
         get
         {
             ObjectDisposedException.ThrowIf(disposed, this);
-            return new(pool, Options.Threads) { Thresholds = Options.Thresholds };
+            return Engine.Resources;
         }
     }
 
@@ -98,9 +85,7 @@ public sealed class Context : IDisposable
     public Profile Profile()
     {
         ObjectDisposedException.ThrowIf(disposed, this);
-        var profile = new Profile(ended => Watch(all => Array.FindAll(all, other => other != ended)), () => Traffic);
-        Watch(all => [.. all, profile]);
-        return profile;
+        return Engine.StartProfile();
     }
 
     /// <summary>
@@ -109,14 +94,8 @@ public sealed class Context : IDisposable
     /// </summary>
     public void Dispose()
     {
-        if (!IsDefault)
-        {
-            disposed = true;
-            pool.Close();
-        }
-
-        ReleaseScratch();
-        pool.Trim();
+        disposed = !IsDefault;
+        Engine.Trim(close: disposed);
     }
 
     /// <summary>The context of an operation on values of two: the explicit one, if either is.</summary>
@@ -125,25 +104,6 @@ public sealed class Context : IDisposable
         : a is null || a.IsDefault ? b
         : b.IsDefault ? a
         : throw new ArgumentException("The operands belong to two different contexts; move one with In(context).");
-
-    private void ReleaseScratch()
-    {
-        lock (Cell.Gate)
-        {
-            while (Idle.TryPop(out var evaluation))
-            {
-                evaluation.Release();
-            }
-        }
-    }
-
-    private void Watch(Func<Profile[], Profile[]> change)
-    {
-        lock (Cell.Gate)
-        {
-            profiles = change(profiles);
-        }
-    }
 
     private sealed class Scope(Context? outer) : IDisposable
     {

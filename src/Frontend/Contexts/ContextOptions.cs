@@ -2,25 +2,6 @@ using Fusion.Planning;
 
 namespace Fusion;
 
-/// <summary>Where kernels run.</summary>
-public enum Device
-{
-    /// <summary>A GPU when there is one and the work repays the transfer; otherwise the host.</summary>
-    Auto,
-
-    /// <summary>The processor's cores, with SIMD.</summary>
-    Host,
-
-    /// <summary>An NVIDIA GPU.</summary>
-    Cuda,
-
-    /// <summary>An OpenCL device.</summary>
-    OpenCL,
-
-    /// <summary>ILGPU's CPU accelerator, which runs the GPU kernels slowly, for debugging.</summary>
-    IlgpuCpu,
-}
-
 /// <summary>How a <see cref="Context"/> plans and runs.</summary>
 public sealed record ContextOptions
 {
@@ -37,7 +18,7 @@ public sealed record ContextOptions
     public Devices.DeviceSession? Session { get; init; }
 
     /// <summary>Stands in for the search for a GPU, in tests of <see cref="Device.Auto"/>.</summary>
-    internal Func<Runtime.Devices.Processor?>? FindGpu { get; init; }
+    internal Func<Devices.DeviceSession?>? FindGpu { get; init; }
 
     /// <summary>Tests lower them, so that small operands reach every kernel.</summary>
     internal Runtime.Thresholds Thresholds { get; init; } = Runtime.Thresholds.Default;

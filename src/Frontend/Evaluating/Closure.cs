@@ -1,36 +1,31 @@
+using Fusion.Execution;
 using Fusion.Planning;
-using Fusion.Runtime;
 
 namespace Fusion;
 
 /// <summary>
-/// The cells that one wait needs, inputs first: which of them to store, which stored ones die with it, and their values, held for
-/// as long as it runs. Cells are looked at only under the gate; afterwards this is the planner's and the executor's picture of
-/// them.
+/// The cells that one wait needs, inputs first: which of them to store, and which stored ones die with it. It turns them into a
+/// request for the engine, with the same numbers, and afterwards gives the cells their results. It works only under the gate.
 /// </summary>
-internal sealed class Closure(long memory) : IFacts
+internal sealed class Closure
 {
     private static long walks;
-
     private Member[] members = new Member[16];
+    private int count;
     private long walk;
-
-    public int Count { get; private set; }
 
     /// <summary>The thread that was in the way, when <see cref="TryCollect"/> last returned false.</summary>
     public int Obstacle { get; private set; }
 
-    public PlanKey Key { get; } = new();
-
-    /// <summary>The members to store, in the order of the plan's targets.</summary>
-    public List<int> Kept { get; } = [];
-
-    public ref Member this[int number] => ref members[number];
+    private static InvalidOperationException Overwritten { get; } = Cell.Race();
 
     /// <summary>Returns false, having taken nothing, if another thread is at work on one of the cells.</summary>
-    public bool TryCollect(ReadOnlySpan<Cell> targets, bool byUser)
+    /// <param name="targets">What is waited for.</param>
+    /// <param name="byUser">False for a batch, which makes nothing stale.</param>
+    /// <param name="memory">The bytes beyond which a value that fills cannot be stored.</param>
+    public bool TryCollect(ReadOnlySpan<Cell> targets, bool byUser, long memory)
     {
-        (Count, walk) = (0, ++walks);
+        walk = ++walks;
         foreach (var target in targets)
         {
             if (!Visit(target))
@@ -42,7 +37,7 @@ internal sealed class Closure(long memory) : IFacts
             members[target.Number].Keep = target.IsPending;
         }
 
-        for (var number = 0; number < Count; number++)
+        for (var number = 0; number < count; number++)
         {
             var cell = members[number].Cell;
             if (cell.Failure is not null || cell.Claims == 0)
@@ -57,62 +52,96 @@ internal sealed class Closure(long memory) : IFacts
             members[number].Remaining = cell.Claims - (byUser && cell.Promised ? 1 : 0);
         }
 
-        for (var number = Count - 1; number >= 0; number--)
+        for (var number = count - 1; number >= 0; number--)
         {
-            Decide(ref members[number]);
+            Decide(ref members[number], memory);
         }
 
-        Describe();
         return true;
     }
 
-    /// <summary>Lets go of the values that the executor did not take.</summary>
-    public void Forget()
+    /// <summary>Writes the request, and makes busy the cells that it will compute or may overwrite.</summary>
+    public void Submit(Request request, bool byUser, int thread)
     {
-        for (var number = 0; number < Count; number++)
+        for (var number = 0; number < count; number++)
         {
-            members[number].Value?.Release();
-            members[number] = default;
-        }
+            ref var member = ref members[number];
+            var cell = member.Cell;
+            member.MadeBusy = cell.IsPending || member.Remaining == 0;
+            member.FirstEvaluation = byUser && !cell.Evaluated;
+            cell.Holder = member.MadeBusy ? thread : 0;
+            cell.Evaluated |= byUser;
+            if (cell.Value is not { } value)
+            {
+                request.AddOperation(cell.Operation, cell.Rows, cell.Columns, member.Keep);
+                foreach (var input in cell.Inputs)
+                {
+                    request.AddInput(input.Number);
+                }
 
-        Count = 0;
+                continue;
+            }
+
+            // A cell that dies with this wait lends its own reference, so that the request may be the value's only owner.
+            request.AddValue(Leaf(cell), cell.Rows, cell.Columns, value, cell.ByColumn, expendable: member.MadeBusy);
+            if (member.Lends = member.MadeBusy)
+            {
+                cell.Value = null;
+            }
+            else
+            {
+                value.Retain();
+            }
+        }
     }
 
-    public Dag ToDag()
+    /// <summary>Frees the cells. If the request <paramref name="ran"/> to its end, they get their results and drop their inputs.</summary>
+    public void Finish(Request request, bool byUser, bool ran, Exception? failure)
     {
-        var nodes = new Dictionary<Cell, Node>();
-        for (var number = 0; number < Count; number++)
+        for (var number = count - 1; number >= 0; number--)
         {
-            var (member, rows, columns) = (members[number], new Extent(2 * number), new Extent((2 * number) + 1));
-            var inputs = Array.ConvertAll(member.Inputs ?? [], input => nodes[input]);
-            nodes[member.Cell] = member.Inputs is not null ? new(member.Cell.Operation, rows, columns, inputs)
-                : member.Cell.ByColumn ? new Node(Leaf(member.Cell), columns, rows, [], number).Transposed()
-                : new(Leaf(member.Cell), rows, columns, [], number);
+            ref var member = ref members[number];
+            ref var item = ref request[number];
+            var cell = member.Cell;
+            cell.Holder = member.MadeBusy ? 0 : cell.Holder;
+            if (item.WasOverwritten)
+            {
+                // Anything that still reads it raced with a writer, or has failed.
+                cell.Failure = failure ?? Overwritten;
+            }
+            else if ((member.Lends || (ran && member.Keep)) && cell.Claims > 0)
+            {
+                (cell.Value, item.Value) = (item.Value, null);
+                cell.DropInputs();
+            }
+
+            if (!ran)
+            {
+                cell.Evaluated &= !member.FirstEvaluation;
+                continue;
+            }
+
+            // Where a batch happens to end must not decide whether a value that fills is stored.
+            cell.Computed |= byUser || cell.Operation.Rank == 0 || !cell.Fills;
+            if (byUser && cell.Promised)
+            {
+                cell.Promised = false;
+                cell.Unclaim();
+            }
         }
 
-        return new([.. Kept.ConvertAll(number => nodes[members[number].Cell])]);
+        Forget();
     }
-
-    public long Size(Extent extent) =>
-        extent.Place < 0 ? 1 : (extent.Place & 1) == 0
-            ? members[extent.Place >> 1].Cell.Rows
-            : members[extent.Place >> 1].Cell.Columns;
-
-    // Planning never waits for a device: it makes do with what the host knows of a value there.
-    public long Entries(Node source) =>
-        members[source.Argument].Value is Store store
-            ? store.Count
-            : ((Runtime.Devices.Resident)members[source.Argument].Value!).MostEntries;
-
-    public long LongestRow(Node source) =>
-        members[source.Argument].Value is Store store ? store.Views.LongestRow : Entries(source) / Math.Max(Size(source.Rows), 1);
-
-    public bool SameValue(Node literal, Node other) =>
-        ((ScalarValue)members[literal.Argument].Value!).SameAs((ScalarValue)members[other.Argument].Value!);
 
     private static Operation Leaf(Cell cell) => new(
-        cell.Operation.Kind < NodeKind.Empty ? cell.Operation.Kind : NodeKind.Source, cell.Operation.Type, cell.Operation.Rank,
+        cell.Operation.IsLeaf ? cell.Operation.Kind : NodeKind.Source, cell.Operation.Type, cell.Operation.Rank,
         Marks: cell.IsVast ? Marks.Vast : Marks.None);
+
+    private void Forget()
+    {
+        Array.Clear(members, 0, count);
+        count = 0;
+    }
 
     private bool Visit(Cell cell)
     {
@@ -135,27 +164,25 @@ internal sealed class Closure(long memory) : IFacts
             }
         }
 
-        if (Count == members.Length)
+        if (count == members.Length)
         {
-            Array.Resize(ref members, 2 * Count);
+            Array.Resize(ref members, 2 * count);
         }
 
-        (cell.Walk, cell.Number) = (walk, Count);
-        members[Count++].Cell = cell;
+        (cell.Walk, cell.Number) = (walk, count);
+        members[count++].Cell = cell;
         return true;
     }
 
     /// <summary>Consumers are decided first, so the claims that will outlast this wait are known.</summary>
-    private void Decide(ref Member member)
+    private void Decide(ref Member member, long memory)
     {
         var (cell, operation) = (member.Cell, member.Cell.Operation);
         if (!cell.IsPending)
         {
-            (member.Value = cell.Value!).Retain();
             return;
         }
 
-        member.Inputs = cell.Inputs;
         member.Keep |= member.Remaining > 0 && !operation.IsView && !cell.StaysUnstored(memory) && (cell.Computed || operation.Rank switch
         {
             0 => operation.IsReduction,
@@ -170,46 +197,17 @@ internal sealed class Closure(long memory) : IFacts
         }
     }
 
-    private void Describe()
-    {
-        Key.Clear();
-        Kept.Clear();
-        for (var number = 0; number < Count; number++)
-        {
-            ref var member = ref members[number];
-            Key.Add(member.Inputs is null ? Leaf(member.Cell) : member.Cell.Operation);
-            Key.Add(member.Keep ? -1 : member.Cell.ByColumn ? -2 : -3);
-            foreach (var input in member.Cell.Inputs)
-            {
-                Key.Add(input.Number);
-            }
-
-            if (member.Keep)
-            {
-                Kept.Add(number);
-            }
-        }
-    }
-
-    internal struct Member
+    private struct Member
     {
         public Cell Cell;
-
-        /// <summary>A pending cell's inputs; null for a stored one.</summary>
-        public Cell[]? Inputs;
-
-        /// <summary>A stored cell's value, or a kept one's result.</summary>
-        public Value? Value;
 
         /// <summary>The claims that will be left after the wait. A stored value with none may be overwritten.</summary>
         public int Remaining;
 
         public bool Keep;
         public bool NeededWhole;
-        public bool Overwritten;
-
-        /// <summary>Whether this wait made the cell busy, and whether it was the first to evaluate it.</summary>
-        public bool Holds;
+        public bool MadeBusy;
+        public bool Lends;
         public bool FirstEvaluation;
     }
 }

@@ -1,28 +1,17 @@
-using Fusion.Planning;
+using Fusion.Execution;
 using Fusion.Runtime;
 
 namespace Fusion;
 
 /// <summary>
-/// One wait: collect the cells, find or make the plan, run it, and publish the results. Nothing is published until all has run,
+/// One wait: collect the cells, have the engine compute them, and publish the results. Nothing is published until all has run,
 /// so a failure leaves every value pending as it was, but for those whose operand was being overwritten: they become invalid.
 /// </summary>
-internal sealed class Evaluation
+internal static class Evaluation
 {
-    /// <summary>Each idle evaluation keeps scratch memory, so a burst of callers must not leave one each.</summary>
-    private static readonly int MostIdle = Math.Max(8, Environment.ProcessorCount);
-
+    /// <summary>Closures not in use; guarded by <see cref="Cell.Gate"/>.</summary>
+    private static readonly Stack<Closure> Spare = [];
     private static int waiting;
-
-    private readonly Context context;
-    private readonly Closure closure;
-    private readonly Executor executor;
-
-    private Evaluation(Context context)
-    {
-        (this.context, closure) = (context, new(context.MostBytes));
-        executor = new(context, closure);
-    }
 
     /// <summary>The cell's value on the host, computed and copied there if need be; the caller releases it.</summary>
     public static Value Acquire(Context context, Cell cell, CancellationToken cancellation)
@@ -65,27 +54,26 @@ internal sealed class Evaluation
 
     public static void Run(Context context, ReadOnlySpan<Cell> targets, bool byUser, CancellationToken cancellation)
     {
-        var resources = context.Resources with { Cancellation = cancellation };
-        var evaluation = Begin(context, targets, byUser, cancellation);
+        ObjectDisposedException.ThrowIf(context.IsDisposed, context);
+        var (closure, executor) = Begin(context.Engine, targets, byUser, cancellation);
         Exception? failure = null;
         IDisposable? activity = null;
         try
         {
-            if (evaluation.closure.Kept.Count > 0)
+            if (executor.Request.Targets.Count > 0)
             {
                 activity = Telemetry.Start("fusion.wait");
-                evaluation.Execute(resources);
+                executor.Run(cancellation);
             }
         }
         catch (Exception exception)
         {
             failure = exception;
-            evaluation.executor.Abandon();
             throw;
         }
         finally
         {
-            evaluation.End(byUser, failure, publish: failure is null);
+            End(context.Engine, closure, executor, byUser, ran: failure is null, failure);
             if (activity is not null && failure is not null)
             {
                 Instruments.Fail(activity, failure);
@@ -97,55 +85,45 @@ internal sealed class Evaluation
 
     public static Explanation Explain(Context context, ReadOnlySpan<Cell> targets)
     {
-        var evaluation = Begin(context, targets, byUser: true, default);
+        var (closure, executor) = Begin(context.Engine, targets, byUser: true, default);
         try
         {
-            var plan = Planner.Plan(evaluation.closure.ToDag(), context.Settings, evaluation.closure);
-            var places = Array.ConvertAll(plan.Steps, step => context.Backend?.Foresee(step, evaluation.closure));
-            return new(plan, step => places[Array.IndexOf(plan.Steps, step)]?.Source ?? HostKernels.TypicalSource(step))
-            {
-                Place = step => places[Array.IndexOf(plan.Steps, step)]?.Place ?? "",
-            };
+            return executor.Explain();
         }
         finally
         {
-            evaluation.End(byUser: false, null, publish: false);
+            End(context.Engine, closure, executor, byUser: false, ran: false, null);
         }
     }
 
-    public void Release() => executor.Abandon();
-
-    private static Evaluation Begin(Context context, ReadOnlySpan<Cell> targets, bool byUser, CancellationToken cancellation)
+    private static Pending Begin(Engine engine, ReadOnlySpan<Cell> targets, bool byUser, CancellationToken cancellation)
     {
         lock (Cell.Gate)
         {
             cancellation.ThrowIfCancellationRequested();
-            var evaluation = context.Idle.TryPop(out var idle) ? idle : new(context);
-            var closure = evaluation.closure;
-            var thread = Team.Caller;
-            try
+            var closure = Spare.TryPop(out var spare) ? spare : new();
+            while (!closure.TryCollect(targets, byUser, engine.Resources.Pool.MostBytes))
             {
-                while (!closure.TryCollect(targets, byUser))
-                {
-                    WaitFor(closure.Obstacle, cancellation);
-                }
-            }
-            catch
-            {
-                evaluation.Retire();
-                throw;
+                WaitFor(closure.Obstacle, cancellation);
             }
 
-            for (var number = 0; number < closure.Count; number++)
-            {
-                ref var member = ref closure[number];
-                member.Holds = member.Inputs is not null || member.Remaining == 0;
-                member.Cell.Holder = member.Holds ? thread : 0;
-                member.FirstEvaluation = byUser && !member.Cell.Evaluated;
-                member.Cell.Evaluated |= byUser;
-            }
+            var executor = engine.Rent();
+            closure.Submit(executor.Request, byUser, Team.Caller);
+            return new(closure, executor);
+        }
+    }
 
-            return evaluation;
+    private static void End(Engine engine, Closure closure, Executor executor, bool byUser, bool ran, Exception? failure)
+    {
+        lock (Cell.Gate)
+        {
+            closure.Finish(executor.Request, byUser, ran, failure);
+            Spare.Push(closure);
+            engine.Return(executor);
+            if (waiting > 0)
+            {
+                Monitor.PulseAll(Cell.Gate);
+            }
         }
     }
 
@@ -170,87 +148,5 @@ internal sealed class Evaluation
         cancellation.ThrowIfCancellationRequested();
     }
 
-    private void Retire()
-    {
-        if (context.IsDisposed || context.Idle.Count >= MostIdle)
-        {
-            Release();
-        }
-        else
-        {
-            context.Idle.Push(this);
-        }
-    }
-
-    private void Execute(Resources resources)
-    {
-        var choices = context.Plans.Find(closure.Key, static key => key.Copy()) ??
-            context.Plans.GetOrAdd(closure.Key.Copy(), new());
-        var plan = choices.Find(closure);
-        Telemetry.Planned(cached: plan is not null);
-        if (plan is null)
-        {
-            using var activity = Telemetry.Start("fusion.plan");
-            choices.Add(plan = Planner.Plan(closure.ToDag(), context.Settings, closure));
-            context.Counters.Planned();
-        }
-
-        if (context.Options.Check)
-        {
-            PlanChecker.Check(context, closure, executor, resources);
-        }
-
-        var results = executor.Run(plan, resources, mayOverwrite: true);
-        for (var k = 0; k < closure.Kept.Count; k++)
-        {
-            (closure[closure.Kept[k]].Value, results[k]) = (results[k], null);
-        }
-    }
-
-    private void End(bool byUser, Exception? failure, bool publish)
-    {
-        lock (Cell.Gate)
-        {
-            for (var number = closure.Count - 1; number >= 0; number--)
-            {
-                ref var member = ref closure[number];
-                var cell = member.Cell;
-                cell.Holder = member.Holds ? 0 : cell.Holder;
-                if (member.Overwritten)
-                {
-                    // Its store has passed to a result; anything that still reads it raced with a writer, or has failed.
-                    cell.Failure = failure ?? Overwritten;
-                }
-
-                if (!publish)
-                {
-                    cell.Evaluated &= !member.FirstEvaluation;
-                    continue;
-                }
-
-                // Where a batch happens to end must not decide whether a value that fills is stored.
-                cell.Computed |= byUser || cell.Operation.Rank == 0 || !cell.Fills;
-                if (member.Keep && cell.Claims > 0)
-                {
-                    (cell.Value, member.Value) = (member.Value, null);
-                    cell.DropInputs();
-                }
-
-                if (byUser && cell.Promised)
-                {
-                    cell.Promised = false;
-                    cell.Unclaim();
-                }
-            }
-
-            closure.Forget();
-            Retire();
-            if (waiting > 0)
-            {
-                Monitor.PulseAll(Cell.Gate);
-            }
-        }
-    }
-
-    private static InvalidOperationException Overwritten { get; } = Cell.Race();
+    private readonly record struct Pending(Closure Closure, Executor Executor);
 }

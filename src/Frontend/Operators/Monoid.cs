@@ -103,7 +103,7 @@ public static class Monoid
         Func<BinaryOp<T>> combine, Func<Type, Term?> identity, Func<Type, Term?>? terminal, [CallerMemberName] string member = "")
         where T : unmanaged => Predefined.Get(typeof(T), member, () =>
         {
-            var (parts, unit) = (combine().Parts, identity(typeof(T)));
+            var (parts, unit) = (combine().AsDefined, identity(typeof(T)));
             return Make<T>(parts, unit, NeutralStart(typeof(T), member, unit), terminal?.Invoke(typeof(T)));
         });
 

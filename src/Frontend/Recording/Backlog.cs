@@ -56,7 +56,7 @@ internal readonly record struct Backlog(int Depth, int Weight)
         List<Cell> left = [], stored = [];
         lock (Cell.Gate)
         {
-            Divide(cell, context.MostBytes, left, stored);
+            Divide(cell, context.Engine.Resources.Pool.MostBytes, left, stored);
         }
 
         try

@@ -51,14 +51,13 @@ internal sealed class Cell(Operation operation, long rows, long columns, Cell[] 
     public long Walk;
     public int Number;
 
-    /// <summary>A value that is the same at more positions than this is treated as the spread of a scalar, which it is.</summary>
-    private const long VastPositions = 1 << 20;
-
     private bool fillsWhilePending;
 
     public bool Busy => Holder != 0;
 
-    public bool IsVast => Value is Store { Format: StorageFormat.Full, Iso: true, Count: > VastPositions };
+    /// <summary>Whether it is one value at more positions than should be stored one by one.</summary>
+    public bool IsVast => Value is Store { Format: StorageFormat.Full, Iso: true } store &&
+        store.Count > Math.Min(Thresholds.VastPositions, store.ValueBlock!.Pool.MostBytes / Thresholds.MemoryForVastPosition);
 
     /// <summary>See <see cref="Operation.Fills"/>.</summary>
     public bool Fills => Value is null ? fillsWhilePending : Operation.Rank == 0 || IsVast;
@@ -96,10 +95,8 @@ internal sealed class Cell(Operation operation, long rows, long columns, Cell[] 
     {
         if (--Claims == 0)
         {
-            // In this order, because a running plan counts a store's owners and then looks whether its cell is still one of them.
-            var value = Value;
+            Value?.Release();
             Value = null;
-            value?.Release();
             DropInputs();
         }
     }

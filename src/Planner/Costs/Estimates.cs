@@ -9,7 +9,8 @@ internal interface IFacts
 
     long LongestRow(Node source);
 
-    bool SameValue(Node literal, Node other);
+    /// <summary>The value of a literal, or of some indices.</summary>
+    Runtime.Value ValueOf(Node leaf);
 }
 
 /// <summary>
@@ -64,7 +65,8 @@ public sealed class Estimates
         NodeKind.Complement => Cells(node) - Entries(node[0]),
         NodeKind.Product => Math.Min(Terms(node[0], node[1]), node.ProductMask is { } mask ? Entries(mask) : double.MaxValue),
         NodeKind.Kronecker => Entries(node[0]) * Entries(node[1]),
-        NodeKind.Extract or (>= NodeKind.Spread and <= NodeKind.Gather) => Cells(node) * Density(node[0]),
+        NodeKind.Extract or NodeKind.Spread or NodeKind.BroadcastRows or NodeKind.BroadcastColumns or NodeKind.Gather =>
+            Cells(node) * Density(node[0]),
         _ => node.Inputs.Count == 0 ? 1 : Entries(node[0]),
     };
 }

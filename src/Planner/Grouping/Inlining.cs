@@ -1,10 +1,16 @@
+using Fusion.Runtime;
+
 namespace Fusion.Planning;
 
-/// <summary>One node's use of a stored or grouped node, seen through the inlined nodes between them.</summary>
-/// <param name="Node">What is read.</param>
-/// <param name="Aligned">At the position being computed and no sooner, so both can be in one kernel.</param>
-/// <param name="Scattered">At other positions.</param>
-internal sealed record Read(Node Node, bool Aligned, bool Scattered);
+/// <summary>One node's use of a source or of another node of a <see cref="FusionGraph"/>.</summary>
+/// <param name="From">What is read. Between it and the reader may lie masks, transposes and spreads, which need no step.</param>
+/// <param name="To">The reader.</param>
+/// <param name="IsAligned">Whether it is read only at the position being computed, so that it need not be stored first.</param>
+public sealed record FusionEdge(Node From, Node To, bool IsAligned)
+{
+    /// <summary>Whether it is read at other positions, as a factor or a transpose is. A product's mask is neither this nor aligned.</summary>
+    internal bool IsScattered { get; init; }
+}
 
 /// <summary>
 /// Decides which nodes join no group, but are computed wherever they are read, and so are never stored. Those are the views, and
@@ -13,17 +19,9 @@ internal sealed record Read(Node Node, bool Aligned, bool Scattered);
 /// </summary>
 internal sealed class Inlining
 {
-    /// <summary>A sparse view of more operands is stored, since each of its readers would have to read them all.</summary>
-    private const int MostViewReads = 6;
-
-    /// <summary>What one node may bring into a kernel. A matrix that is read in two orientations takes two of its operands.</summary>
-    private const int MostStores = 14;
-    private const int MostReads = 96;
-    private const int MostNodes = 64;
-
     private readonly Dag dag;
     private readonly HashSet<Node> stored;
-    private readonly Dictionary<Node, Read[]> reads = [];
+    private readonly Dictionary<Node, FusionEdge[]> reads = [];
     private readonly Dictionary<Node, HashSet<Node>> brought = [];
     private readonly HashSet<Node> inlined = [];
 
@@ -41,7 +39,7 @@ internal sealed class Inlining
 
     public bool IsInlined(Node node) => inlined.Contains(node);
 
-    public Read[] Reads(Node node) => reads[node];
+    public FusionEdge[] Reads(Node node) => reads[node];
 
     /// <summary>The inlined nodes that a kernel computes for this one. Views are left out, as they cost next to nothing.</summary>
     public IReadOnlyCollection<Node> Brings(Node node) => brought[node];
@@ -53,13 +51,13 @@ internal sealed class Inlining
     {
         var dense = BoundForDenseStorage();
         inlined.Clear();
-        foreach (var node in dag.Nodes.Where(node => node.Kind >= NodeKind.Empty))
+        foreach (var node in dag.Nodes.Where(node => !node.Operation.IsLeaf))
         {
             var parts = node.Inputs.Where(IsInlined).ToList();
             reads[node] = [.. FindReads(node).Distinct()];
             brought[node] = [.. parts.Where(part => !part.Operation.IsView && part.Rank > 0), .. parts.SelectMany(Brings)];
-            if (reads[node].Count(read => read.Node.Rank > 0) > MostStores || reads[node].Length > MostReads ||
-                brought[node].Count > MostNodes)
+            if (reads[node].Count(read => read.From.Rank > 0) > Thresholds.MostInlinedOperands ||
+                reads[node].Length > Thresholds.MostInlinedReads || brought[node].Count > Thresholds.MostInlinedNodes)
             {
                 return Heaviest(node);
             }
@@ -75,7 +73,7 @@ internal sealed class Inlining
 
     private bool IsLightView(Node node) =>
         (node.Operation.IsView || (node.Rank == 0 && node.Operation.IsElementWise)) &&
-        (reads[node].Length <= MostViewReads || node.Inputs.Count == 1);
+        (reads[node].Length <= Thresholds.MostViewReads || node.Inputs.Count == 1);
 
     private static bool IsSpread(Node node, HashSet<Node> dense) =>
         node is { Fills: true, Rank: > 0, Operation.IsElementWise: true } && !dense.Contains(node);
@@ -106,15 +104,20 @@ internal sealed class Inlining
         return input is { Operation.IsView: true, Inputs: [var inner] } && IsInlined(inner) ? Heaviest(input) : input;
     }
 
-    private IEnumerable<Read> FindReads(Node node)
+    private IEnumerable<FusionEdge> FindReads(Node node)
     {
         var rank = node.Operation.IsReduction ? node[0].Rank : node.Rank;
         return node.Inputs.SelectMany((input, number) =>
         {
             var scattered = node.Operation.NeedsStored(number) || node.Kind == NodeKind.Transpose;
             var aligned = !scattered && !node.Operation.IsProducer && input.Rank == rank;
-            return (IsInlined(input) ? reads[input] : [new Read(input, true, false)])
-                .Select(read => new Read(read.Node, read.Aligned && aligned, read.Scattered || scattered));
+            return (IsInlined(input) ? reads[input] : [new FusionEdge(input, node, true)])
+                .Select(read => read with
+                {
+                    To = node,
+                    IsAligned = read.IsAligned && aligned,
+                    IsScattered = read.IsScattered || scattered,
+                });
         });
     }
 }

@@ -37,10 +37,12 @@ internal sealed class Dag
         return new(Array.ConvertAll(Targets, Now));
     }
 
+    /// <summary>A node's name, by its place.</summary>
+    public string Name(Node node) => $"n{NumberOf(node)}";
+
     /// <summary>A node as one line of algebra.</summary>
-    public string Describe(Node node, Func<Node, int>? number = null)
+    public string Describe(Node node)
     {
-        string Name(Node named) => $"n{(number ?? NumberOf)(named)}";
         var inputs = string.Join(", ", node.Inputs.Select(Name));
         return $"{Name(node)} = {node}{(inputs.Length > 0 ? $"({inputs})" : "")} : {node.Signature}";
     }

@@ -44,18 +44,20 @@ internal readonly record struct Operation(
     /// <summary>What it adds to the depth of pending work. Fused operators nest, and the generator recurses.</summary>
     public int Levels => 1 + ((Operator?.Body.Depth ?? 0) / TermsInALevel);
 
-    public bool IsElementWise => Kind is >= NodeKind.Empty and <= NodeKind.Gather;
+    public KindTraits Traits => KindTraits.Of(Kind);
 
-    public bool IsProducer => Kind is NodeKind.Product or NodeKind.Kronecker;
+    public bool IsLeaf => Traits.Role == Role.Leaf;
 
-    public bool IsReduction => Kind is >= NodeKind.Reduce and <= NodeKind.Scatter;
+    public bool IsElementWise => Traits.Role == Role.ElementWise;
 
-    /// <summary>Done by ordinary code, with no generated kernel.</summary>
-    public bool IsRearrangement => Kind >= NodeKind.Extract || Kind == NodeKind.Transpose;
+    public bool IsProducer => Traits.Role == Role.Producer;
+
+    public bool IsReduction => Traits.Role == Role.Reduction;
+
+    public bool IsRearrangement => Traits.Role == Role.Rearrangement;
 
     /// <summary>A way of reading other values, which costs nothing until it is used and may be too large to store.</summary>
-    public bool IsView => Has(Marks.IsMask) ||
-        Kind is NodeKind.Empty or NodeKind.Transpose or (>= NodeKind.Structure and <= NodeKind.BroadcastColumns);
+    public bool IsView => Has(Marks.IsMask) || Traits.IsView;
 
     /// <summary>
     /// Whether the result <i>fills</i>: has entries by its shape rather than where stored entries are, as <c>A.FillMissing(0)</c>
@@ -77,19 +79,11 @@ internal readonly record struct Operation(
     public bool Has(Marks marks) => (Marks & marks) != 0;
 
     /// <summary>Whether an input must be stored whole, because it is not read at the position being computed.</summary>
-    public bool NeedsStored(int input) => IsProducer ? input < 2
-        : Kind is NodeKind.BroadcastRows or NodeKind.BroadcastColumns or NodeKind.Gather ? input == 0
-        : Kind >= NodeKind.Extract;
+    public bool NeedsStored(int input) => input < Traits.ReadWhole;
 
     public bool Equals(Operation other) =>
         Kind == other.Kind && (object)Type == other.Type && Rank == other.Rank && Marks == other.Marks &&
         Filter == other.Filter && Equals(Operator, other.Operator) && Equals(Monoid, other.Monoid);
 
     public override int GetHashCode() => ((int)Kind * 31) + (int)Type.TypeHandle.Value + (Operator?.GetHashCode() ?? Rank);
-}
-
-/// <summary>A size as the planner sees it: a place in the table of sizes that comes with each run.</summary>
-internal readonly record struct Extent(int Place)
-{
-    public static Extent One => new(-1);
 }

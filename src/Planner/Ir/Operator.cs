@@ -37,6 +37,11 @@ public class Operator : IEquatable<Operator>
     /// <summary>Whether the result depends on an entry's row or column.</summary>
     public bool UsesPosition { get; }
 
+    /// <summary>
+    /// Whether it could throw, or calls code of the user's. It must then be given no value that the program as written does not.
+    /// </summary>
+    public bool MayThrow => Body.IsRisky;
+
     /// <summary>Over its arguments, which are the operands and then the captured values, and over the indices.</summary>
     internal Term Body { get; }
 
@@ -50,7 +55,9 @@ public class Operator : IEquatable<Operator>
 
     internal Term? Neutral { get; }
 
-    internal Definition Parts => new(name, Body, Inputs, Captured, Properties, Fold, Neutral);
+    internal Definition AsDefined => new(name, Body, Inputs, Captured, Properties, Fold, Neutral);
+
+    internal Operator WithoutCaptured => Captured.Length == 0 ? this : new(AsDefined with { Captured = [] });
 
     /// <summary>The operator for transposed operands: rows and columns trade places.</summary>
     internal Operator Mirrored => !UsesPosition ? this : mirrored ??= With(Body.Replace(Mirror));
@@ -58,7 +65,7 @@ public class Operator : IEquatable<Operator>
     /// <summary>The operator with its two operands exchanged.</summary>
     internal Operator Swapped => swapped ??= Properties.HasFlag(OperatorProperties.Commutative) && Inputs[0] == Inputs[1]
         ? this
-        : new(Parts with
+        : new(AsDefined with
         {
             Name = name is null ? null : "swapped " + name,
             Body = Body.Replace(
@@ -94,30 +101,36 @@ public class Operator : IEquatable<Operator>
     /// <summary>The operator with its result cast.</summary>
     internal Operator To(Type type) => type == ResultType ? this
         : converted is { } known && known.ResultType == type ? known
-        : converted = new(Parts with { Body = Arithmetic.Cast(Body, type), Properties = default, Fold = null });
+        : converted = new(AsDefined with { Body = Arithmetic.Cast(Body, type), Properties = default, Fold = null });
 
     private static Term? Mirror(Term term) => term == Terms.Row ? Terms.Column : term == Terms.Column ? Terms.Row : null;
 
     /// <summary>The body over the given values, each cast as GraphBLAS does.</summary>
-    internal Term Call(params Term[] values) =>
-        Body.Replace(term => term.Kind == TermKind.Argument ? Arithmetic.Cast(values[term.Number], term.Type) : null);
+    internal Term Call(params Term[] values) => Call(Body, values);
+
+    internal static Term Call(Term body, Term[] values) =>
+        body.Replace(term => term.Kind == TermKind.Argument ? Arithmetic.Cast(values[term.Number], term.Type) : null);
 
     private static string Describe(Term body)
     {
         var code = new CodeWriter();
-        var text = new TermPrinter(code, (term, _) => term.Kind switch
+        static string? Variable(Term term) => term.Kind switch
         {
             TermKind.Argument => term.Number < 8 ? "abcdefgh"[term.Number].ToString() : $"a{term.Number}",
             TermKind.Row => "i",
             TermKind.Column => "j",
             TermKind.Inner => "k",
             _ => null,
-        }).Print(body.Replace(term => term.Kind == TermKind.Routine ? Routine.Outline(term) : null));
-        return (code.ToSource().Text.Replace('\n', ' ') + TermPrinter.Bare(text)).Replace(
-            "global::", "", StringComparison.Ordinal);
+        };
+        var text = new TermPrinter(code, (term, _) => Variable(term) is { } name ? Snippet.Name(name) : null)
+            .Print(body.Replace(term => term.Kind == TermKind.Routine ? Routine.Outline(term) : null));
+
+        // The result names locals too, so it is written with them.
+        code.Line(text.Bare);
+return code.ToSource().Text.TrimEnd().Replace('\n', ' ').Replace("global::", "", StringComparison.Ordinal);
     }
 
-    private Operator With(Term body) => new(Parts with { Body = body });
+    private Operator With(Term body) => new(AsDefined with { Body = body });
 
     internal sealed record Definition(
         string? Name, Term Body, Type[] Inputs, ScalarValue[] Captured, OperatorProperties Properties = default,

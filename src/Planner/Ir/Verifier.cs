@@ -1,85 +1,99 @@
 using Fusion.Codegen;
+using Fusion.Runtime;
 
 namespace Fusion.Planning;
 
-/// <summary>
-/// Checks each rewrite's result, so that a broken pass is named before it can make a kernel read out of bounds.
-/// </summary>
+/// <summary>Checks each rewrite's result, so that a broken pass is named before it can make a kernel read out of bounds.</summary>
 internal static class Verifier
 {
-    public static void Check(Pass pass, Node old, Node replacement, Dag known, IFacts facts)
+    /// <summary>Why some new nodes cannot stand for an old one on this run's data, or null.</summary>
+    /// <param name="old">The node that was rewritten.</param>
+    /// <param name="replacement">What is to take its place.</param>
+    /// <param name="made">The nodes that the rewrite made.</param>
+    /// <param name="facts">The sizes.</param>
+    public static string? Fault(Node old, Node replacement, List<Node> made, IFacts facts)
     {
-        string Shape(Node node) => $"{node.Signature} of {facts.Size(node.Rows)} x {facts.Size(node.Columns)}";
-        var fault = new Dag([replacement]).Nodes.Where(node => !known.Contains(node))
-            .Select(node => Fault(node, facts) is { } cause ? $"{node} {cause}" : null)
-            .FirstOrDefault(cause => cause is not null);
-        fault ??= Shape(old) == Shape(replacement) && old.Type == replacement.Type
-            ? null
-            : $"{old}, a {Shape(old)}, became a {Shape(replacement)}";
-        if (fault is not null)
+        foreach (var node in made)
         {
-            throw new InvalidOperationException($"The pass '{pass.Name}' broke the IR: {fault}.");
+            if (Fault(node, facts) is { } cause)
+            {
+                return $"{node} {cause}";
+            }
         }
+
+        string Describe(Node node) => $"{node.Signature} of {facts.Size(node.Rows)} x {facts.Size(node.Columns)}";
+        var isAlike = (old.Type, old.Rank) == (replacement.Type, replacement.Rank) && Size(old, facts) == Size(replacement, facts);
+        return isAlike ? null : $"{old}, a {Describe(old)}, became a {Describe(replacement)}";
     }
+
+    private static (long Rows, long Columns) Size(Node node, IFacts facts) => (facts.Size(node.Rows), facts.Size(node.Columns));
 
     private static string? Fault(Node node, IFacts facts)
     {
-        var (operands, takesOperator) = node.Kind switch
-        {
-            <= NodeKind.Empty => (0, false),
-            NodeKind.Apply or NodeKind.Select => (1, true),
-            NodeKind.Intersect or NodeKind.Union or NodeKind.PaddedUnion or NodeKind.Product or NodeKind.Kronecker => (2, true),
-            NodeKind.Choose or NodeKind.Extract or NodeKind.Place => (3, false),
-            NodeKind.Mask or NodeKind.Fallback or NodeKind.Gather or NodeKind.Scatter or >= NodeKind.ToDiagonal => (2, false),
-            _ => (1, false),
-        };
-        if (takesOperator != node.Operator is not null ||
-            (node.Operation.IsReduction || node.Kind == NodeKind.Product) != node.Monoid?.Fold is not null)
+        var traits = node.Operation.Traits;
+        if (traits.HasOperator != (node.Operator is not null) || traits.HasMonoid != (node.Monoid?.Fold is not null))
         {
             return "lacks its operator or monoid, or has one that it cannot use";
         }
 
-        var extra = node.Kind == NodeKind.PaddedUnion ? 2 : node.ProductMask is null ? 0 : 1;
-        var count = Math.Max(operands, node.Operator?.Inputs.Length ?? 0) + extra;
-        if (node.Inputs.Count != count)
-        {
-            return $"has {node.Inputs.Count} inputs and needs {count}";
-        }
-
-        var arguments = node.Kind == NodeKind.PaddedUnion ? node.Inputs.Take(2).Concat(node.Inputs.Skip(4)) : node.Inputs;
-        var types = node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [];
-        var mistyped = arguments.Take(types.Length)
-            .Where((input, number) => node.Operator?.Reads(number) != false && !Arithmetic.CanCast(input.Type, types[number]))
-            .Any();
-        var passes = node.Kind is NodeKind.Select or NodeKind.Mask or NodeKind.Fallback or
-            >= NodeKind.Spread and <= NodeKind.Transpose or >= NodeKind.Extract;
-        return mistyped || (passes && node[0].Type != node.Type) ||
-            (node.Kind == NodeKind.Select && node.Operator!.ResultType != typeof(bool))
-            ? "has an input or operator of the wrong type"
+        var defaults = node.Kind == NodeKind.PaddedUnion ? 2 : 0;
+        var count = Math.Max(traits.Operands, node.Operator?.Inputs.Length ?? 0) + defaults + (node.ProductMask is null ? 0 : 1);
+        return node.Inputs.Count != count ? $"has {node.Inputs.Count} inputs and needs {count}"
+            : !HasRightTypes(node) ? "has an input or operator of the wrong type"
             : Fits(node, facts) ? null : "has inputs of the wrong shape";
+    }
+
+    private static bool HasRightTypes(Node node)
+    {
+        var arguments = node.Kind == NodeKind.PaddedUnion ? [node[0], node[1], .. node.Inputs.Skip(4)] : node.Inputs;
+        var wanted = node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [];
+        bool IsUsable(int number) => node.Operator?.Reads(number) == false || Arithmetic.CanCast(arguments[number].Type, wanted[number]);
+        var needsProduct = node.Operator is { UsesPosition: true } op && op.Body.Mentions(term => term == Terms.Inner);
+        return Enumerable.Range(0, wanted.Length).All(IsUsable) && (!needsProduct || node.Kind == NodeKind.Product) &&
+            (!node.Operation.Traits.KeepsValues || node[0].Type == node.Type) && node.Kind switch
+            {
+                NodeKind.Select => node.Operator!.ResultType == typeof(bool),
+                NodeKind.Product => node.Operator!.ResultType == node.Type,
+                NodeKind.Gather or NodeKind.Scatter => Types.IsInteger(node[1].Type),
+                NodeKind.Extract or NodeKind.Place => node[1].Kind == NodeKind.Indices && node[2].Kind == NodeKind.Indices,
+                NodeKind.ToDiagonal or NodeKind.Diagonal or NodeKind.Top =>
+                    node[1].Kind == NodeKind.Literal && node[1].Type == typeof(long),
+                _ => true,
+            };
     }
 
     private static bool Fits(Node node, IFacts facts)
     {
-        bool Same(Extent a, Extent b) => facts.Size(a) == facts.Size(b);
-        bool Aligned(Node input) =>
-            input.Rank == 0 || (input.Rank == node.Rank && Same(input.Rows, node.Rows) && Same(input.Columns, node.Columns));
-        long Cells(Node shaped) => Runtime.Store.Cells(facts.Size(shaped.Rows), facts.Size(shaped.Columns));
+        var (rows, columns) = Size(node, facts);
+        var (height, width) = node.Inputs.Count > 0 ? Size(node[0], facts) : default;
+        bool IsAligned(Node input) => input.Rank == 0 || (input.Rank == node.Rank && Size(input, facts) == (rows, columns));
+        bool Picks(Node indices, long count, long extent) =>
+            facts.ValueOf(indices) is IndexList list && list.Count == count && list.IsWithin(extent);
+        long K() => ((ScalarValue)facts.ValueOf(node[1])).Read<long>();
         return node.Kind switch
         {
-            NodeKind.BroadcastRows => node[0].Rank == 1 && Same(node[0].Columns, node.Rows),
-            NodeKind.BroadcastColumns => node[0].Rank == 1 && Same(node[0].Columns, node.Columns),
-            NodeKind.Gather => node[0].Rank == 1 && Aligned(node[1]),
-            NodeKind.Transpose or NodeKind.ReduceRows or NodeKind.ReduceColumns => node[0].Rank == 2,
-            NodeKind.Product => node[0].Rank > 0 && node[1].Rank == 2 && Same(node[0].Columns, node[1].Rows) &&
-                Same(node[0].Rows, node.Rows) && Same(node[1].Columns, node.Columns) && node.Inputs.Skip(2).All(Aligned),
-            NodeKind.Kronecker =>
-                Runtime.Store.Cells(facts.Size(node[0].Rows), facts.Size(node[1].Rows)) == facts.Size(node.Rows) &&
-                Runtime.Store.Cells(facts.Size(node[0].Columns), facts.Size(node[1].Columns)) == facts.Size(node.Columns),
-            NodeKind.Scatter => node[0].Rank == 1 && node[1].Rank == 1 && Same(node[0].Columns, node[1].Columns),
-            NodeKind.Reshape => Cells(node) == Cells(node[0]),
-            NodeKind.Extract or NodeKind.Place => node[1].Kind == NodeKind.Indices && node[2].Kind == NodeKind.Indices,
-            _ => !node.Operation.IsElementWise || node.Inputs.All(Aligned),
+            NodeKind.Spread => node[0].Rank == 0,
+            NodeKind.BroadcastRows => (node[0].Rank, node.Rank, width) == (1, 2, rows),
+            NodeKind.BroadcastColumns => (node[0].Rank, node.Rank, width) == (1, 2, columns),
+            NodeKind.Gather => (node[0].Rank, node.Rank) == (1, 1) && IsAligned(node[1]),
+            NodeKind.Transpose => (node[0].Rank, node.Rank, width, height) == (2, 2, rows, columns),
+            NodeKind.Product => node[0].Rank > 0 && node[1].Rank == 2 && height == rows && Size(node[1], facts) == (width, columns) &&
+                node.Inputs.Skip(2).All(IsAligned),
+            NodeKind.Kronecker => (node[0].Rank, node[1].Rank, node.Rank) == (2, 2, 2) && Size(node[1], facts) is var block &&
+                (Store.Cells(height, block.Rows), Store.Cells(width, block.Columns)) == (rows, columns),
+            NodeKind.Reduce => node.Rank == 0,
+            NodeKind.ReduceRows => (node[0].Rank, node.Rank, height) == (2, 1, columns),
+            NodeKind.ReduceColumns => (node[0].Rank, node.Rank, width) == (2, 1, columns),
+            NodeKind.Scatter => (node[0].Rank, node[1].Rank, node.Rank) == (1, 1, 1) && Size(node[1], facts).Columns == width,
+            _ when node.Operation.IsRearrangement && (node.Rank == 0 || node[0].Rank == 0) => false,
+            NodeKind.Extract => Picks(node[1], rows, height) && Picks(node[2], columns, width),
+            NodeKind.Place => Picks(node[1], height, rows) && Picks(node[2], width, columns),
+            NodeKind.Reshape => Store.Cells(rows, columns) == Store.Cells(height, width),
+            NodeKind.ToDiagonal => (node[0].Rank, node.Rank) == (1, 2),
+            NodeKind.Diagonal => (node[0].Rank, node.Rank) == (2, 1) &&
+                columns <= Math.Max(0, K() >= 0 ? Math.Min(height, width - K()) : Math.Min(height + K(), width)),
+            NodeKind.Top => IsAligned(node[0]) && K() >= 0 && Types.IsReal(node.Type),
+            _ => node.Inputs.All(IsAligned),
         };
     }
 }

@@ -42,12 +42,3 @@ public abstract class Pass
     /// <summary>The name.</summary>
     public override string ToString() => Name;
 }
-
-/// <summary>A pass that changes no node, but how nodes are grouped into kernels.</summary>
-internal abstract class GroupingPass : Pass
-{
-    public sealed override Node? Rewrite(Node node, PassContext context) => null;
-
-    /// <summary>Returns whether it changed anything.</summary>
-    public abstract bool Apply(Grouping grouping);
-}

@@ -16,36 +16,41 @@ internal sealed record Step(Node[] Nodes, KernelSpec? Kernel, Node Domain, Bindi
     /// <summary>The slots that no later step reads, and that are no target.</summary>
     public int[] LastUses { get; init; } = [];
 
-    /// <summary>What each back end has compiled for this step.</summary>
-    public object?[] Compiled { get; } = new object?[2];
+    /// <summary>The kernel's names as the plan has them. They are for people; <see cref="Kernel"/> is what is compiled.</summary>
+    public Func<KernelNames>? PlanNames { get; init; }
+
+    public KernelSpec ShownKernel => field ??= Kernel!.With(PlanNames!());
+
+    /// <summary>What the engine has learnt about the step, which lives as long as the plan.</summary>
+    public object? Notes { get; set; }
 
     public string Name => field ??= string.Join(" + ", Nodes.Select(node => node.Kind).Distinct());
 }
 
-/// <summary>The DAG after a pass, with its groups if that was a grouping pass.</summary>
-internal sealed record Stage(string Pass, Dag Dag, Node[][] Groups);
+/// <summary>The DAG after a pass, with its groups if that was a fusion pass.</summary>
+internal sealed record Revision(string Pass, Dag Dag, Node[][] Groups);
 
 /// <summary>Neighbours in different steps, and why.</summary>
 internal sealed record Unfused(Node First, Node Second, string Reason);
 
 /// <summary>The steps that compute a DAG's targets. A slot is a node's number in the final DAG.</summary>
-/// <param name="Stages">The DAG as recorded, and after each pass that changed it or its grouping.</param>
+/// <param name="Revisions">The DAG as recorded, and after each pass that changed it or its grouping.</param>
 /// <param name="Steps">In order.</param>
 /// <param name="Premises">What the plan assumed of the data.</param>
 /// <param name="Unfused">The neighbours that no pass joined.</param>
-internal sealed record Plan(Stage[] Stages, Step[] Steps, Premise[] Premises, Unfused[] Unfused)
+internal sealed record Plan(Revision[] Revisions, Step[] Steps, Predicate<Estimates>[] Premises, Unfused[] Unfused)
 {
-    public Dag Dag { get; } = Stages[^1].Dag;
+    public Dag Dag { get; } = Revisions[^1].Dag;
 
     /// <summary>The slot of each leaf, with the node that names its argument.</summary>
     public (int Slot, Node Node)[] Leaves { get; } =
-        Array.ConvertAll([.. Stages[^1].Dag.Nodes.FindAll(node => node.Kind < NodeKind.Empty)],
-            node => (Stages[^1].Dag.NumberOf(node), node));
+        Array.ConvertAll([.. Revisions[^1].Dag.Nodes.FindAll(node => node.Operation.IsLeaf)],
+            node => (Revisions[^1].Dag.NumberOf(node), node));
 
-    public int[] Targets { get; } = Array.ConvertAll(Stages[^1].Dag.Targets, Stages[^1].Dag.NumberOf);
+    public int[] Targets { get; } = Array.ConvertAll(Revisions[^1].Dag.Targets, Revisions[^1].Dag.NumberOf);
 
     public bool Suits(IFacts facts) => Premises.Length == 0 || Holds(new(facts));
 
     private bool Holds(Estimates estimates) =>
-        Array.TrueForAll(Premises, premise => premise.Question(estimates) == premise.Answer);
+        Array.TrueForAll(Premises, premise => premise(estimates));
 }

@@ -1,5 +1,3 @@
-using Fusion.Codegen;
-
 namespace Fusion.Planning;
 
 /// <summary>A DAG in, a plan out: rewrite, group, order, lower.</summary>
@@ -8,59 +6,92 @@ internal static class Planner
     public static Plan Plan(Dag dag, PlanSettings settings, IFacts facts)
     {
         var context = new PassContext(dag, settings, facts);
-        List<Stage> stages = [new("recorded", dag, [])];
-        foreach (var pass in settings.Passes.Where(pass => pass is not GroupingPass && Rewrite(pass, context, facts)))
+        List<Revision> revisions = [new("recorded", dag, [])];
+        foreach (var pass in settings.Passes.Where(pass => pass is not FusionPass))
         {
-            stages.Add(new(pass.Name, context.Dag, []));
+            if (Rewrite(pass, context, facts))
+            {
+                revisions.Add(new(pass.Name, context.Dag, []));
+            }
         }
 
         // Updates are chosen among finished groups, wherever that pass stands in the list.
-        var grouping = new Grouping(context);
-        var joins = settings.Passes.OfType<GroupingPass>().ToList();
-        foreach (var pass in joins.Where(pass => pass is not InPlaceUpdate).Concat(joins.OfType<InPlaceUpdate>())
-            .Where(pass => pass.Apply(grouping)))
+        var (graph, fusions) = (new FusionGraph(context), settings.Passes.OfType<FusionPass>().ToList());
+        foreach (var pass in fusions.Where(pass => pass is not InPlaceUpdate).Concat(fusions.OfType<InPlaceUpdate>()))
         {
-            stages.Add(new(pass.Name, context.Dag, [.. grouping.Groups.Select(group => group.Nodes.ToArray())]));
+            var before = graph.Changes;
+            pass.Fuse(graph);
+            if (graph.Changes > before)
+            {
+                revisions.Add(new(pass.Name, context.Dag, [.. graph.AllGroups.Select(group => group.Nodes.ToArray())]));
+            }
         }
 
-        var steps = Order(grouping).Select(group => Lower(grouping, group)).ToArray();
-        HashSet<int> needed = [-1, .. Array.ConvertAll(context.Dag.Targets, context.Dag.NumberOf)];
-        for (var k = steps.Length - 1; k >= 0; k--)
-        {
-            var slots = Array.ConvertAll(steps[k].Inputs, input => input.Slot);
-            steps[k] = steps[k] with { LastUses = Array.FindAll(slots, needed.Add) };
-        }
-
-        return new([.. stages], steps, [.. context.Premises], [.. Unfused(grouping)]);
+        Step[] steps = [.. Order(graph).Select(group => Lowering.Lower(graph, group))];
+        MarkLastUses(steps, context.Dag);
+        return new([.. revisions], steps, [.. context.Premises], [.. Unfused(graph)]);
     }
 
+    /// <summary>Offers the pass every node, consumers first, and starts again after each replacement.</summary>
     private static bool Rewrite(Pass pass, PassContext context, IFacts facts)
     {
         var (before, limit) = (context.Dag, 64 + (16 * context.Dag.Nodes.Count));
+        var isBuiltIn = pass.GetType().Assembly == typeof(Pass).Assembly;
         for (var (rewrites, next) = (0, before.Nodes.Count - 1); next >= 0; next--)
         {
             var node = context.Dag.Nodes[next];
-            if (pass.Rewrite(node, context) is { } replacement && replacement != node)
+            if (pass.Rewrite(node, context) is not { } replacement || replacement == node)
             {
-                Verifier.Check(pass, node, replacement, context.Dag, facts);
-                context.Dag = context.Dag.Replace(node, replacement);
-                next = ++rewrites <= limit ? context.Dag.Nodes.Count
-                    : pass.GetType().Assembly == typeof(Pass).Assembly ? 0
-                    : throw new InvalidOperationException(
-                        $"The pass '{pass.Name}' did not stop after {limit} rewrites, the last of {node}.");
+                continue;
+            }
+
+            var made = new Dag([replacement]).Nodes.FindAll(part => !context.Dag.Contains(part));
+            if (Verifier.Fault(node, replacement, made, facts) is { } fault)
+            {
+                throw new InvalidOperationException($"The pass '{pass.Name}' broke the IR: {fault}.");
+            }
+
+            // Sizes that agree in this run may do so by chance, and in another a kernel would read out of bounds.
+            if (!isBuiltIn)
+            {
+                context.Premises.Add(data => Verifier.Fault(node, replacement, made, data.Facts) is null);
+            }
+
+            context.Dag = context.Dag.Replace(node, replacement);
+            next = context.Dag.Nodes.Count;
+            if (++rewrites > limit)
+            {
+                return isBuiltIn ? true : throw new InvalidOperationException(
+                    $"The pass '{pass.Name}' did not stop after {limit} rewrites, the last of {node}.");
             }
         }
 
         return context.Dag != before;
     }
 
-    /// <summary>Inputs first; among the groups that are ready, an update waits for its operand's other readers.</summary>
-    private static List<Group> Order(Grouping grouping)
+    /// <summary>
+    /// Inputs first, and of those the longest chain first: what a late step needs besides that is then computed just before it, and
+    /// not kept waiting in memory. Among the groups that are ready, an update waits for its operand's other readers.
+    /// </summary>
+    private static List<Group> Order(FusionGraph graph)
     {
-        var (left, order) = (grouping.Groups.ToList(), new List<Group>());
-        var needs = left.ToDictionary(group => group, group => grouping.Needs(group).ToHashSet());
-        bool WouldCopy(Group group) => group.Updates.Count > 0 && left.Exists(other =>
-            other != group && other.Nodes.SelectMany(grouping.Reads).Any(read => group.Updates.ContainsValue(read.Node)));
+        var (needs, heights) = (graph.AllGroups.ToDictionary(group => group, graph.Needs), new Dictionary<Group, int>());
+        int Height(Group group) => heights.TryGetValue(group, out var known)
+            ? known
+            : heights[group] = 1 + needs[group].Aggregate(0, (most, needed) => Math.Max(most, Height(needed)));
+        List<Group> left = [], order = [];
+        void Visit(Group group)
+        {
+            if (!left.Contains(group))
+            {
+                needs[group].OrderByDescending(Height).ToList().ForEach(Visit);
+                left.Add(group);
+            }
+        }
+
+        graph.AllGroups.FindAll(group => !needs.Values.Any(needed => needed.Contains(group))).ForEach(Visit);
+bool WouldCopy(Group group) => group.Updates.Count > 0 &&
+            left.Exists(other => other != group && graph.ReadsOf(other).Any(read => group.Updates.ContainsValue(read.From)));
         while (left.Count > 0)
         {
             var ready = left.FindAll(group => needs[group].Count == 0);
@@ -73,29 +104,19 @@ internal static class Planner
         return order;
     }
 
-    private static Step Lower(Grouping grouping, Group group)
+    private static void MarkLastUses(Step[] steps, Dag dag)
     {
-        var dag = grouping.Context.Dag;
-        if (group.Nodes is [{ Operation.IsRearrangement: true } node])
+        HashSet<int> neededLater = [-1, .. Array.ConvertAll(dag.Targets, dag.NumberOf)];
+        for (var k = steps.Length - 1; k >= 0; k--)
         {
-            Binding Bind(Node input) =>
-                input.Kind == NodeKind.Transpose && grouping.IsInlined(input) && Bind(input[0]) is var inner
-                ? inner with { Transposed = !inner.Transposed }
-                : new(dag.NumberOf(input), false);
-            return new([node], null, node, [.. node.Inputs.Select(Bind)], [(node, dag.NumberOf(node))]);
+            var slots = Array.ConvertAll(steps[k].Inputs, input => input.Slot);
+            steps[k] = steps[k] with { LastUses = Array.FindAll(slots, neededLater.Add) };
         }
-
-        var kernel = new Lowering(grouping, group);
-        var inputs = Array.ConvertAll(kernel.Operands, operand =>
-            new Binding(operand.Access == Access.Produced ? -1 : dag.NumberOf(operand.Node), operand.Transposed));
-        return new([.. group.Nodes], kernel.Spec, kernel.Domain, inputs,
-            Array.ConvertAll(kernel.Outputs, output => (output, dag.NumberOf(output))));
     }
 
-    private static IEnumerable<Unfused> Unfused(Grouping grouping) =>
-        from node in grouping.Nodes
-        from read in grouping.Reads(node).DistinctBy(read => read.Node)
-        where read.Node.Kind >= NodeKind.Empty && grouping[read.Node] != grouping[node]
-        select new Unfused(read.Node, node, grouping.Refusals.GetValueOrDefault(new(read.Node, node)) ??
-            (read.Aligned ? "no pass in use fuses them" : "the second needs the whole of the first before it starts"));
+    private static IEnumerable<Unfused> Unfused(FusionGraph graph) =>
+        from edge in graph.Edges.DistinctBy(edge => new Unfused(edge.From, edge.To, ""))
+        where graph.Contains(edge.From) && !graph.AreTogether(edge.From, edge.To)
+        select new Unfused(edge.From, edge.To, graph.Refusals.GetValueOrDefault(edge) ??
+            (edge.IsAligned ? "no pass in use fuses them" : "the second needs the whole of the first before it starts"));
 }

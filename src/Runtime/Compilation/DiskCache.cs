@@ -26,6 +26,10 @@ internal static class DiskCache
     public static bool IsEmpty(string? folder) =>
         Attempt(() => Trusts(folder) && Directory.EnumerateFiles(folder!).Any()) is false;
 
+    /// <summary>Whether there is a file for a key. It may yet prove unfit to load.</summary>
+    public static bool Has(string? folder, string key) =>
+        !string.IsNullOrEmpty(folder) && File.Exists(PathOf(folder, Encoding.UTF8.GetBytes(key)));
+
     public static byte[]? Read(string? folder, string key) => Attempt(() =>
     {
         var keyBytes = Encoding.UTF8.GetBytes(key);

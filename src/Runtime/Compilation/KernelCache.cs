@@ -3,15 +3,6 @@ using System.Runtime.CompilerServices;
 
 namespace Fusion.Runtime;
 
-/// <summary>What a caller that has to wait for the compiler expects to need next.</summary>
-internal interface IKernelForecast
-{
-    /// <summary>The threads that may compile.</summary>
-    int Threads { get; }
-
-    List<KernelSource> Sources();
-}
-
 /// <summary>Compiled kernels, in memory and on disk, by <see cref="KernelSource.Key"/>.</summary>
 internal static class KernelCache
 {
@@ -20,10 +11,16 @@ internal static class KernelCache
     /// <summary>Lets the tests put checks into each kernel before it is compiled.</summary>
     public static Func<KernelSource, KernelSource>? Instrument { get; set; }
 
-    /// <summary>
-    /// Gives the kernel's class, and how many kernels this call compiled. The forecast is asked only on a miss.
-    /// </summary>
-    public static Type Get(KernelSource source, string? folder, IKernelForecast? forecast, out int compiled)
+    /// <summary>Whether a kernel is in memory or on disk, so that asking for it will compile nothing.</summary>
+    public static bool Has(KernelSource source, string? folder) => HasChecked(Instrument?.Invoke(source) ?? source, folder);
+
+    /// <summary>Gives the kernel's class.</summary>
+    /// <param name="source">The kernel that is needed.</param>
+    /// <param name="folder">The disk cache.</param>
+    /// <param name="compiled">How many kernels this call compiled.</param>
+    /// <param name="expected">Others to compile with it, if it has to be compiled.</param>
+    /// <param name="threads">The threads that may compile.</param>
+    public static Type Get(KernelSource source, string? folder, out int compiled, List<KernelSource>? expected = null, int threads = 1)
     {
         source = Instrument?.Invoke(source) ?? source;
         var (origin, count, started) = (KernelOrigin.Memory, 0, Stopwatch.GetTimestamp());
@@ -31,7 +28,9 @@ internal static class KernelCache
         {
             var image = DiskCache.Read(folder, source.Key);
             origin = image is null ? KernelOrigin.Compiler : KernelOrigin.Disk;
-            return image is null ? Compile(source, folder, forecast, out count) : KernelImage.Load(image, source.References);
+            return image is null
+                ? Compile(source, folder, expected ?? [], threads, out count)
+                : KernelImage.Load(image, source.References);
         }));
         try
         {
@@ -47,16 +46,18 @@ internal static class KernelCache
         }
     }
 
+    private static bool HasChecked(KernelSource source, string? folder) =>
+        Loaded.Find(source.Key, static same => same) is not null || DiskCache.Has(folder, source.Key);
+
     /// <summary>Not inlined, so that only a miss loads Roslyn.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Type Compile(KernelSource needed, string? folder, IKernelForecast? forecast, out int compiled)
+    private static Type Compile(KernelSource needed, string? folder, List<KernelSource> expected, int threads, out int compiled)
     {
         WarmUp.Stop();
         using var activity = Telemetry.Start("fusion.compile");
-        var expected = (forecast?.Sources() ?? []).Select(source => Instrument?.Invoke(source) ?? source)
-            .DistinctBy(source => source.Key)
-            .Where(source => Loaded.Find(source.Key, static same => same) is null && DiskCache.Read(folder, source.Key) is null);
-        var images = KernelBatch.Compile(needed, [.. expected], forecast?.Threads ?? 1);
+        var others = expected.Select(source => Instrument?.Invoke(source) ?? source).DistinctBy(source => source.Key)
+            .Where(source => !HasChecked(source, folder));
+        var images = KernelBatch.Compile(needed, [.. others], threads);
         foreach (var (source, image) in images)
         {
             DiskCache.Write(folder, source.Key, image.Bytes);

@@ -7,7 +7,7 @@ namespace Fusion.Runtime.Devices;
 /// Device memory with a count of its holders. The last release, or else the finalizer, returns it to its pool.
 /// A buffer is written by the step that makes it and never again, so values share buffers freely.
 /// </summary>
-internal sealed class DeviceBuffer : Held
+internal sealed class DeviceBuffer : RefCounted
 {
     private readonly DevicePool? pool;
     private readonly ArrayView<byte> bytes;

@@ -4,7 +4,7 @@ namespace Fusion.Runtime.Devices;
 /// An immutable matrix on a device: compressed rows, or dense with a presence byte for each position. A vector is one
 /// row and a scalar one position. Values are plain bytes here; only generated kernels know their type.
 /// </summary>
-internal sealed class DeviceValue : Held
+internal sealed class DeviceValue : RefCounted
 {
     private DeviceValue? transpose;
     private DeviceValue? otherLayout;
@@ -48,7 +48,7 @@ internal sealed class DeviceValue : Held
 
     public bool IsFull => Pattern is null && Present is null;
 
-    public bool HasTranspose => IsSymmetric || transpose is not null;
+    public DeviceValue? KnownTranspose => IsSymmetric ? this : transpose;
 
     /// <summary>Entries when compressed, and positions when dense.</summary>
     public int Slots => Pattern?.Count ?? DeviceWork.Fit((long)Rows * Columns, "positions");

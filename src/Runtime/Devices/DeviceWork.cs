@@ -24,7 +24,7 @@ internal sealed class TrafficCounts
 /// </summary>
 internal sealed class DeviceWork : IDisposable
 {
-    private readonly List<Held> owned = [];
+    private readonly List<RefCounted> owned = [];
 
     public DeviceWork(Processor processor, TrafficCounts traffic)
     {
@@ -68,7 +68,7 @@ internal sealed class DeviceWork : IDisposable
 
     /// <summary>Holds a new object until the end of the turn.</summary>
     public T Own<T>(T made)
-        where T : Held
+        where T : RefCounted
     {
         owned.Add(made);
         return made;

@@ -4,7 +4,7 @@ namespace Fusion.Runtime.Devices;
 /// The structure of compressed rows on a device: 32-bit offsets, and sorted columns. Values with the same structure share
 /// one pattern, and with it the views that it caches.
 /// </summary>
-internal sealed class Pattern : Held
+internal sealed class Pattern : RefCounted
 {
     private DeviceBuffer? entryRows;
     private Slices? slices;
@@ -30,6 +30,9 @@ internal sealed class Pattern : Held
 
     /// <summary>How many products have read all of it, which decides when a sliced copy pays.</summary>
     public int Passes { get; set; }
+
+    /// <summary>The length of the longest row, if it has been measured.</summary>
+    public int? KnownLongest => longest < 0 ? null : longest;
 
     public static Pattern Empty(DeviceWork work, int rows, int width) =>
         new(work, rows, width, 0, work.Filled((rows + 1L) * sizeof(int), 0), work.Ints(0), 0);

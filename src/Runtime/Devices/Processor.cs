@@ -38,7 +38,7 @@ internal sealed class Processor : IDisposable
 
     public DevicePool Pool { get; }
 
-    /// <summary>Held for a whole step. It is ILGPU's context, whose compiler serves one thread at a time.</summary>
+    /// <summary>RefCounted for a whole step. It is ILGPU's context, whose compiler serves one thread at a time.</summary>
     public object Gate => Accelerator.Context;
 
     /// <summary>Sees each compiled kernel before the driver does, and may replace it: the tests' drivers need that.</summary>

@@ -22,13 +22,32 @@ internal sealed class Resident : Value
 
     public Type Type { get; }
 
-    public bool IsOnHostToo => hostCopy is not null;
+    public override object? Home => hostCopy is null ? Processor : null;
 
-    /// <summary>The number of entries if it is known without asking the device, and otherwise a bound.</summary>
-    public long MostEntries => Data.KnownCount ?? Data.Slots;
+    public override OperandFacts Facts => isScalar ? default : hostCopy?.Facts ?? new(
+        Data.Pattern is not null ? StorageFormat.Sparse : Data.IsFull ? StorageFormat.Full : StorageFormat.Bitmap, Data.IsIso,
+        Data.Rows, Data.Columns, Data.KnownCount ?? Data.Slots);
 
-    /// <summary>The same for a profile, in which scalars do not count.</summary>
-    public long StoredEntries => isScalar ? 0 : MostEntries;
+    /// <summary>A value's data on a device, if it is there.</summary>
+    public static DeviceValue? Find(Value value, Processor processor) =>
+        value is Resident own && own.Processor == processor ? own.Data
+        : value.Facts.Measured?.Views.OnDevice is Resident copy && copy.Processor == processor ? copy.Data
+        : null;
+
+    /// <summary>A vector or a matrix on a device. A store is copied once, and keeps its copy until it changes.</summary>
+    public static DeviceValue Fetch(DeviceWork work, Resources resources, Value value)
+    {
+        if (Find(value, work.Processor) is { } there)
+        {
+            return there;
+        }
+
+        // A second device does not evict the first one's copy, which another thread may be reading.
+        var store = (Store)value.OnHost();
+        var uploaded = Transfer.Upload(work, resources, store);
+        store.Views.OnDevice ??= new Resident(work, resources, uploaded, store.Type, isScalar: false);
+        return uploaded;
+    }
 
     /// <summary>The host's copy, which this keeps.</summary>
     public override Value OnHost()
@@ -42,7 +61,7 @@ internal sealed class Resident : Value
     }
 
     /// <summary>Counts on the device, so that only the count is copied.</summary>
-    public long Count()
+    public override long CountEntries()
     {
         using var work = new DeviceWork(Processor, traffic);
         return Data.Count(work);

@@ -4,7 +4,7 @@ namespace Fusion.Runtime.Devices;
 /// SlimSell (Besta and others): rows sorted by length and cut into slices, each stored column by column with -1 for
 /// padding and no values. The threads of a slice then read neighbouring cells and finish together.
 /// </summary>
-internal sealed class Slices : Held
+internal sealed class Slices : RefCounted
 {
     /// <summary>Rows in a slice. It is only a layout: kernels are right for any warp size.</summary>
     public const int Height = 32;

@@ -14,7 +14,7 @@ internal enum Phase
     Finish,
 }
 
-internal delegate void HostKernel(Launch launch, Workspace workspace, Phase phase, int task);
+internal delegate void KernelEntry(Launch launch, Workspace workspace, Phase phase, int task);
 
 /// <summary>The arguments of one host kernel. It is reused, so a small step allocates nothing.</summary>
 internal sealed unsafe class Launch(BufferPool pool) : ITasks
@@ -82,8 +82,11 @@ internal sealed unsafe class Launch(BufferPool pool) : ITasks
     public CancellationToken Cancellation;
 
     private readonly Workspace?[] workspaces = new Workspace?[Team.MostThreads];
-    private HostKernel? kernel;
+    private KernelEntry? kernel;
     private Phase phase;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long* CountsOf(int sink) => Counts + (sink * Tasks);
 
     public Segment Segment(int sink, int task) => Segments[(sink * Tasks) + task] ??= new(pool);
 
@@ -97,7 +100,7 @@ internal sealed unsafe class Launch(BufferPool pool) : ITasks
         Cancellation.ThrowIfCancellationRequested();
     }
 
-    public void Run(HostKernel code, Phase part, int tasks, int threads)
+    public void Run(KernelEntry code, Phase part, int tasks, int threads)
     {
         (kernel, phase) = (code, part);
         if (tasks == 1)

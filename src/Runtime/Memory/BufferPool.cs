@@ -38,6 +38,9 @@ internal sealed class BufferPool(long budget, Action? reclaim = null)
     /// </summary>
     public long SpareBytes => budget / 16;
 
+    /// <summary>The budget, or the machine's memory if that is less.</summary>
+    public long MostBytes => Math.Min(budget, MachineBytes);
+
     /// <summary>A refusal with the name of the operation that met it.</summary>
     public static InsufficientMemoryException During(string operation, InsufficientMemoryException refusal) =>
         new($"Out of memory in {operation}: {refusal.Message}", refusal);
@@ -138,7 +141,7 @@ internal sealed class BufferPool(long budget, Action? reclaim = null)
     /// </summary>
     private Block Allocate(long capacity, int sizeClass)
     {
-        var limit = Math.Min(budget, MachineBytes);
+        var limit = MostBytes;
         for (var attempt = 0; !TryReserve(capacity, limit); attempt++)
         {
             if (attempt == 3 || capacity > limit)

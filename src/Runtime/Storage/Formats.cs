@@ -15,10 +15,10 @@ internal static unsafe class Formats
 
     public static StorageFormat Settled(StorageFormat format, long rows, long columns, long count)
     {
-        var cells = Store.Cells(rows, columns);
+        var (cells, leastShare) = (Store.Cells(rows, columns), rows == 1 ? Thresholds.LeastBitmapShare : Thresholds.BitmapShare);
         return count == cells && cells > 0 ? StorageFormat.Full
-            : rows == 1 && count > cells / 16 ? StorageFormat.Bitmap
-            : format < StorageFormat.Bitmap || count <= cells / (rows == 1 ? 128 : 16) ? Compressed(rows, count)
+            : rows == 1 && count > cells / Thresholds.BitmapShare ? StorageFormat.Bitmap
+            : format is StorageFormat.Sparse or StorageFormat.Hypersparse || count <= cells / leastShare ? Compressed(rows, count)
             : format;
     }
 

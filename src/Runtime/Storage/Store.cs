@@ -33,7 +33,7 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
     public bool Symmetric { get; set; }
 
     /// <summary>Entries copied by updates of earlier versions, which a bitmap would have made in place.</summary>
-    public long Debt { get; set; }
+    public long CopiedByUpdates { get; set; }
 
     public Block? RowIdBlock { get; set; }
 
@@ -45,13 +45,13 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
 
     public Block? ValueBlock { get; set; }
 
-    public bool IsDense => Format >= StorageFormat.Bitmap;
+    public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
 
     public bool Wide => IsWide(columns);
 
     public long Words => WordsFor(columns);
 
-    public int Owners => Volatile.Read(ref owners);
+    public bool IsShared => Volatile.Read(ref owners) > 1;
 
     public long* RowIds => RowIdBlock is null ? null : (long*)RowIdBlock.Pointer;
 
@@ -74,8 +74,8 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
 
     public static long WordsFor(long columns) => (columns + 63) >> 6;
 
-    /// <summary>Whether listing the rows that have entries is worth a search for each row that is read.</summary>
-    public static bool SuitsHypersparse(long rows, long entries) => rows > 64 && entries < rows / 16;
+    public static bool SuitsHypersparse(long rows, long entries) =>
+        rows >= Thresholds.LeastHypersparseRows && entries < rows / Thresholds.HypersparseShare;
 
     public static long Cells(long rows, long columns) =>
         (rows | columns) >> 31 == 0 || columns == 0 || rows <= long.MaxValue / columns ? rows * columns : long.MaxValue;
@@ -143,6 +143,14 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
         BitBlock = BitBlock?.Retain(),
     };
 
+    /// <summary>Another store over the same memory, with no views. Neither sees the other's updates, which copy what is shared.</summary>
+    public Store Alias()
+    {
+        var alias = SamePattern(type, Iso);
+        (alias.ValueBlock, alias.Symmetric, alias.CopiedByUpdates) = (ValueBlock!.Retain(), Symmetric, CopiedByUpdates);
+        return alias;
+    }
+
     public long RowAt(long slot) => RowIdBlock is null ? slot : RowIds[slot];
 
     /// <summary>The slot of a row, or -1 if it is not stored.</summary>
@@ -167,6 +175,8 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
         var at = Indices.LowerBound(Offsets[slot], Offsets[slot + 1], column);
         return at < Offsets[slot + 1] && Indices[at] == column ? at : -1;
     }
+
+    public override OperandFacts Facts => new(Format, Iso, Rows, columns, Count) { Measured = this };
 
     public Store Retained()
     {

@@ -5,6 +5,15 @@ namespace Fusion.Runtime;
 /// <summary>What a step reads or yields. Whoever keeps one retains it, and releases it when done.</summary>
 internal abstract class Value
 {
+    /// <summary>The device or other place that alone holds it; null if the host does.</summary>
+    public virtual object? Home => null;
+
+    /// <summary>What is known of a vector or a matrix without asking its home; there, the count may be only a bound.</summary>
+    public virtual OperandFacts Facts => default;
+
+    /// <summary>Counts the entries where they are.</summary>
+    public virtual long CountEntries() => Facts.Count;
+
     /// <summary>The value as the host reads it, borrowed from this one. Only a value on a device differs.</summary>
     public virtual Value OnHost() => this;
 

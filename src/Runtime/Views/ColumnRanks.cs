@@ -17,7 +17,7 @@ internal sealed unsafe class ColumnRanks
     private readonly long count;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ColumnRanks(Resources resources, Store store)
+    public ColumnRanks(Resources resources, Store store)
     {
         count = store.Columns;
         (ranks, columns) = (resources.Rent(count, sizeof(int)), resources.Rent(count, sizeof(int)));
@@ -49,13 +49,9 @@ internal sealed unsafe class ColumnRanks
     /// <summary>Each rank's column.</summary>
     public int* Columns => (int*)columns.Pointer;
 
-    /// <summary>Null unless the store is skewed, and has entries enough to repay reordering a vector for each product.</summary>
-    public static ColumnRanks? Of(Resources resources, Store store)
-    {
-        var limits = resources.Thresholds;
-        var isLarge = store.Columns >= limits.LeastRankedColumns && store.Count >= limits.LeastRankedUses * store.Columns;
-        return isLarge && IsSkewed(store, limits.LeastRankedSkew) ? new(resources, store) : null;
-    }
+    /// <summary>Whether a store is skewed, and has entries enough to repay reordering a vector for each product.</summary>
+    public static bool Suit(Store store, Thresholds limits) => store.Columns >= limits.LeastRankedColumns &&
+        store.Count >= limits.LeastRankedUses * store.Columns && IsSkewed(store, limits.LeastRankedSkew);
 
     /// <summary>A dense vector's values by rank. Each class of columns is one stream of writes.</summary>
     public Block Reorder(Resources resources, Store vector)

@@ -10,7 +10,7 @@ internal sealed unsafe class RowPieces
 
     public RowPieces(Resources resources, Store store)
     {
-        Cut = CutOf(store, resources.Grain);
+        Cut = CutOf(store.Count, resources.Grain);
         List<(long, long, long)> pieces = [];
         for (long row = 0; row < store.Rows; row++)
         {
@@ -32,12 +32,10 @@ internal sealed unsafe class RowPieces
     /// <summary>A bit for each row that has entries and was not cut.</summary>
     public ulong* ShortRows => (ulong*)shortRows.Pointer;
 
-    public static long CutOf(Store store, long grain) => Math.Max(grain, store.Count / 128);
+    /// <summary>The longest row that one task takes whole: twice its share, if there were as many tasks as can be.</summary>
+    public static long CutOf(long entries, long grain) => Math.Max(grain, entries / (Launch.MostTasks / 2));
 
-    public static bool AreNeeded(Store store, long grain) =>
-        store.Format == StorageFormat.Sparse && store.Views.LongestRow > CutOf(store, grain);
-
-    /// <summary>The first piece of this row or a later one.</summary>
+/// <summary>The first piece of this row or a later one.</summary>
     public int From(long row) => ~Array.BinarySearch(All, (row, -1L, -1L));
 
     public void Release() => shortRows.Release();

@@ -32,7 +32,7 @@ internal sealed unsafe class SlicedRows
         chunks = resources.Rent((long)windows * Window / Lanes, sizeof(Chunk));
         chunkCounts = resources.Rent(windows, sizeof(int));
         indices = resources.Rent(store.Count + Ahead, sizeof(int));
-        Ranks = ColumnRanks.Of(resources, store);
+        Ranks = ColumnRanks.Suit(store, resources.Thresholds) ? new(resources, store) : null;
         resources.For(windows, window =>
         {
             var scratch = resources.Rent(Window, sizeof(long));

@@ -50,18 +50,37 @@ internal sealed unsafe class StoreViews(Store store)
     /// <summary>Its copy on a device.</summary>
     public Value? OnDevice { get; set; }
 
-    public bool HasTranspose => store.Symmetric || transpose is not null;
-
-    /// <summary>Whether a pull has read all of the store, or of its transpose.</summary>
-    public bool WasScanned => Scans > 0 || transpose?.Views.Scans > 0;
+    public Store? KnownTranspose => store.Symmetric ? store : transpose;
 
     public long LongestRow => longestRow >= 0 ? longestRow : longestRow = MeasureLongestRow();
+
+    /// <summary>Whether the slices number the columns by their use, or would if they were built.</summary>
+    public bool RanksColumns(Thresholds thresholds) => slices is null ? ColumnRanks.Suit(store, thresholds) : slices.Ranks is not null;
+
+    /// <summary>Whether every row of a sparse store that has entries has its bit set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool HasEntriesOnlyIn(ulong* rows)
+    {
+        if (occupied is { } known)
+        {
+            return Bitwise.Contains(rows, (ulong*)known.Pointer, Store.WordsFor(store.Rows));
+        }
+
+        var offsets = store.Offsets;
+        var row = 0L;
+        while (row < store.Rows && (Bitwise.Test(rows, row) | offsets[row] == offsets[row + 1]))
+        {
+            row++;
+        }
+
+        return row == store.Rows;
+    }
 
     public Store Transpose(Resources resources)
     {
         lock (gate)
         {
-            if (!HasTranspose)
+            if (KnownTranspose is null)
             {
                 transpose = Announce(View.Transpose, Transposer.Run(resources, store));
                 if (Transposer.SameEntries(store, transpose))
@@ -113,7 +132,7 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            slices ??= Announce(View.Slices, new SlicedRows(resources, store, RowPieces.CutOf(store, resources.Grain)));
+            slices ??= Announce(View.Slices, new SlicedRows(resources, store, RowPieces.CutOf(store.Count, resources.Grain)));
             if (withValues)
             {
                 slices.AddValues(resources, store);

@@ -17,8 +17,7 @@ internal sealed class AccessRewriter : CSharpSyntaxRewriter
             .Select(field => field.Name),
     ];
 
-    public static string Rewrite(string source) =>
-        "using Fusion.Programs;\n" + new AccessRewriter().Visit(CSharpSyntaxTree.ParseText(source).GetRoot()).ToFullString();
+    public static string Rewrite(SyntaxNode source) => "using Fusion.Programs;\n" + new AccessRewriter().Visit(source).ToFullString();
 
     public override SyntaxNode? VisitElementAccessExpression(ElementAccessExpressionSyntax node) =>
         node.Parent.IsKind(SyntaxKind.AddressOfExpression) || IsOfArray(node)

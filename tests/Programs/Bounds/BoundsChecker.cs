@@ -1,5 +1,6 @@
 using System.Reflection;
 using Fusion.Runtime;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace Fusion.Programs;
 
@@ -28,16 +29,13 @@ internal sealed class BoundsChecker : IDisposable
             var text = string.Concat(Routines.Select(name => $"using {name} = Checked.{name};\n")) +
                 (sabotage?.Invoke(source.Text) ?? source.Text);
 
-            // Without their comments, kernels of different algebra are often the same.
-            text = string.Join('\n', text.Split('\n').Where(line => !line.StartsWith("//", StringComparison.Ordinal)));
-
             // Optimizing would take longer than the kernel runs, and could drop an access that is at fault.
             text = text.Replace("AggressiveOptimization", "NoOptimization", StringComparison.Ordinal);
-            return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, AccessRewriter.Rewrite(text)), assemblies);
+            return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, Rewrite(text)), assemblies);
         };
     }
 
-/// <summary>Throws if an access went astray, even one whose exception was caught; or if none was checked.</summary>
+    /// <summary>Throws if an access went astray, even one whose exception was caught; or if none was checked.</summary>
     public static void RequireClean()
     {
         Guard.InspectSlack();
@@ -59,7 +57,16 @@ internal sealed class BoundsChecker : IDisposable
     private static void ResetDefaultContext()
     {
         Context.Default.Dispose();
-        Context.Default.Plans.Clear();
+        Context.Default.Engine.Plans.Clear();
+    }
+
+    /// <summary>Every kernel passes through here parsed, so this is also where dead locals are looked for.</summary>
+    private static string Rewrite(string kernel)
+    {
+        var syntax = CSharpSyntaxTree.ParseText(kernel).GetRoot();
+        return DeadLocals.Find(syntax) is { } dead
+            ? throw new InvalidOperationException($"A kernel never reads '{dead}':\n{kernel}")
+            : AccessRewriter.Rewrite(syntax);
     }
 
     private static Assembly CompileRoutines()
@@ -76,7 +83,7 @@ internal sealed class BoundsChecker : IDisposable
         var text = $"{string.Join('\n', usings)}\nnamespace Checked;\n{string.Concat(files.Select(parts => parts[1]))}";
         Assembly[] assemblies = [typeof(Block).Assembly, typeof(Guard).Assembly];
         using var image = new MemoryStream();
-        var compilation = KernelCompiler.Prepare([AccessRewriter.Rewrite(text)], assemblies);
+        var compilation = KernelCompiler.Prepare([AccessRewriter.Rewrite(CSharpSyntaxTree.ParseText(text).GetRoot())], assemblies);
         var result = compilation.WithAssemblyName("Checked").WithOptions(compilation.Options.WithDeterministic(true)).Emit(image);
         return result.Success
             ? Assembly.Load(image.ToArray())

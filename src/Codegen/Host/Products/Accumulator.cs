@@ -1,21 +1,21 @@
 namespace Fusion.Codegen;
 
 /// <summary>Where a pushed row's terms meet.</summary>
-internal abstract class Accumulator(Stage stage)
+internal abstract class Accumulator(ProducerMethod product)
 {
-    protected Stage Stage => stage;
+    protected ProducerMethod Product => product;
 
-    protected CodeWriter Code => stage.Code;
+    protected CodeWriter Code => product.Code;
 
-    protected Fold Fold => stage.Producer.Add!;
+    protected Fold Fold => product.Producer.Add!;
 
-    protected string Start => stage.Method.Invariant(Fold.Start);
+    protected Snippet Start => product.Method.Invariant(Fold.Start);
 
-    public static Accumulator For(Stage stage) =>
-        RankAccumulator.Suits(stage.Method.Kernel, stage.Producer) ? new RankAccumulator(stage)
-        : stage.IsDense ? new BitmapAccumulator(stage)
-        : stage.Method.Variant.Has(Traits.Hashed) ? new HashAccumulator(stage)
-        : new ArrayAccumulator(stage);
+    public static Accumulator For(ProducerMethod product) =>
+        RankAccumulator.Suits(product.Method.Kernel, product.Producer) ? new RankAccumulator(product)
+        : product.IsDense ? new BitmapAccumulator(product)
+        : product.Method.Variant.Has(Traits.Hashed) ? new HashAccumulator(product)
+        : new ArrayAccumulator(product);
 
     public virtual void StartRow()
     {
@@ -26,16 +26,16 @@ internal abstract class Accumulator(Stage stage)
     {
     }
 
-    /// <summary>Adds a term to column j; an iso stage has no term.</summary>
-    public abstract void Add(string term);
+    /// <summary>Adds a term to column j; an iso product has no term.</summary>
+    public abstract void Add(Snippet term);
 
     /// <summary>Adds the terms of the open left row, but for those that a statement skips or dense operands rule out.</summary>
     public virtual void AddTerms(string skip)
     {
-        var (method, producer) = (stage.Method, stage.Producer);
+        var (method, producer) = (product.Method, product.Producer);
         var admit = Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask));
         Expansion.OpenProbes(method, admit);
-        void AddAdmitted(Func<string> term, string admitted)
+        void AddAdmitted(Func<Snippet> term, Snippet admitted)
         {
             using var scope = Code.If(admitted);
             Add(term());
@@ -44,22 +44,22 @@ internal abstract class Accumulator(Stage stage)
         Expansion.ForEachRow(method, producer, () => Expansion.ForEachTerm(method, producer, admit, AddAdmitted, skip));
     }
 
-    /// <summary>Moves the row into the stage's list; <c>terms</c> bounds its entries.</summary>
+    /// <summary>Moves the row into the product's list.</summary>
     public virtual void Drain()
     {
     }
 
-    protected void FirstOrAgain(string isFirst, string sum, string term, string makeRoom = "")
+    protected void FirstOrAgain(string isFirst, string sum, Snippet term, string makeRoom = "")
     {
         using (Code.Block($"if ({isFirst})"))
         {
-            Code.Line($"{makeRoom}\n{sum} = {term};");
+            Code.Line($"{makeRoom}\n{sum} = {term.Bare};");
         }
 
         if (!Fold.IsAny)
         {
             using var again = Code.Block("else");
-            stage.Method.Accumulate(Fold, sum, term);
+            product.Method.Accumulate(Fold, sum, term);
         }
     }
 }
@@ -67,21 +67,21 @@ internal abstract class Accumulator(Stage stage)
 /// <summary>
 /// A sweep's bitmap row takes terms directly. If the fold has a neutral start, a term need not ask whether it is the first.
 /// </summary>
-internal sealed class BitmapAccumulator(Stage stage) : Accumulator(stage)
+internal sealed class BitmapAccumulator(ProducerMethod product) : Accumulator(product)
 {
     public override void StartRow()
     {
-        if (!Stage.Iso && Fold is { StartIsNeutral: true, IsAny: false })
+        if (!Product.Iso && Fold is { StartIsNeutral: true, IsAny: false })
         {
-            Code.Line($"new Span<{Stage.Type}>(rowValues + low, (int)width).Fill({Start});");
+            Code.Line($"new Span<{Product.Type}>({(Product.Method.IsVector ? "madeValues" : "rowValues")}, (int)width).Fill({Start.Bare});");
         }
     }
 
-    public override void Add(string term)
+    public override void Add(Snippet term)
     {
-        if (!Stage.Iso)
+        if (!Product.Iso)
         {
-            Stage.Method.Add(Fold, "rowValues[j]", term, isEmpty: "!Bitwise.Test(rowBits, j)");
+            Product.Method.Add(Fold, "rowValues[j]", term, isEmpty: "!Bitwise.Test(rowBits, j)");
         }
 
         Code.Line("rowBits[j >> 6] |= 1UL << (int)j;");
@@ -91,23 +91,24 @@ internal sealed class BitmapAccumulator(Stage stage) : Accumulator(stage)
 /// <summary>For rows too wide for any array.</summary>
 internal sealed class HashAccumulator : Accumulator
 {
-    public HashAccumulator(Stage stage)
-        : base(stage) => Code.Line($"var table = work.Hashed;\nvar sums = work.Terms.Reset(1, sizeof({stage.Type}));");
+    public HashAccumulator(ProducerMethod product)
+        : base(product) => Code.Let($"var table = work.Hashed;\nvar sums = work.Terms.Reset(1, sizeof({product.Type}));");
 
-    private string Sums => $"(({Stage.Type}*)sums.Values)";
+    private string Sums => $"(({Product.Type}*)sums.Values)";
 
     public override void Drain()
     {
-        Code.Line("var columns = table.Drain(out var numbers);");
-        Stage.Reserve("columns.Length");
+        Code.Phase("Emit the columns in order.");
+        Code.Line($"var columns = table.Drain(out {(Product.Iso ? "_" : "var numbers")});");
+        Product.Reserve("columns.Length");
         using var entries = Code.Block("for (int n = 0; n < columns.Length; n++)");
-        Stage.Emit("columns[n]", Sums + "[numbers[n]]");
+        Product.Emit("columns[n]", Sums + "[numbers[n]]");
     }
 
-    public override void Add(string term)
+    public override void Add(Snippet term)
     {
-        Code.Line("int number = table.Number(j);");
-        if (!Stage.Iso)
+        Code.Line(Product.Iso ? "table.Number(j);" : "int number = table.Number(j);");
+        if (!Product.Iso)
         {
             FirstOrAgain(
                 "number < 0", Sums + "[number]", term, "if ((number = ~number) >= sums.Capacity) sums.Grow(number, number + 1);");

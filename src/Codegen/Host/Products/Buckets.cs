@@ -6,20 +6,22 @@ namespace Fusion.Codegen;
 /// </summary>
 internal static class Buckets
 {
+    public const string Purpose = "sums the terms that were dealt to this task's columns";
+
     /// <summary>The terms that a task lists before it sifts and deals them; few enough to stay in its first cache.</summary>
     private const int Hand = 2048;
 
     public static void WritePrepare(CodeWriter code, Specialization kernel, Producer producer)
     {
         WriteDeal(code, kernel, producer);
-        using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)");
+        using var method = ProducerMethod.OpenPrepare(code, kernel, producer, "Runs first: forms the terms of a part of the frontier, and deals them out.");
+        var left = method[producer.Left];
         code.Line($"""
-            const long i = 0;
-            long terms = 0, leftAt = launch.FrontierBounds[task], leftEnd = launch.FrontierBounds[task + 1];
+            long terms = 0, {left.At} = launch.FrontierBounds[task], {left.End} = launch.FrontierBounds[task + 1];
             for (int b = 0; b < launch.Tasks; b++) launch.Bucket(task, b).Reset(sizeof({Entry(code, kernel, producer)}), 0);
             """);
         var list = new TermList(method, producer);
-        void Deal(string when)
+        void Deal(Snippet when)
         {
             using var scope = code.If(when);
             list.Sift();
@@ -27,16 +29,16 @@ internal static class Buckets
         }
 
         list.Form(() => Deal($"listedCount >= {Hand}"));
-        Deal("true");
+        Deal(Snippet.True);
         code.Line("launch.Report(terms);");
     }
 
     /// <summary>Adds this task's buckets to its accumulator, in the order in which they were filled.</summary>
-    public static void Drain(Stage stage, Accumulator accumulator)
+    public static void Drain(ProducerMethod product, Accumulator accumulator)
     {
-        var (code, entry) = (stage.Code, Entry(stage.Code, stage.Method.Kernel, stage.Producer));
+        var (code, entry) = (product.Code, Entry(product.Code, product.Method.Kernel, product.Producer));
         using var sources = code.Block("for (int source = 0; source < launch.PreparingTasks; source++)");
-        code.Line("var bucket = launch.Bucket(source, task);\nterms += bucket.Count;");
+        code.Line("var bucket = launch.Bucket(source, task);");
         accumulator.Expect("bucket.Count");
         using var entries = code.Block(
             $"for ({entry}* entry = ({entry}*)bucket.Indices, stop = entry + bucket.Count; entry < stop; entry++)");
@@ -53,7 +55,7 @@ internal static class Buckets
         var (iso, entry) = (kernel.IsIso(producer), Entry(code, kernel, producer));
         code.Blank();
         code.Line(iso ? "struct Pushed { public int Column; }" : "struct Pushed<T> { public int Column; public T Value; }");
-        using var method = TermList.OpenReader(code, kernel, producer, "void Deal", []);
+        using var method = TermList.OpenReader(code, kernel, producer, "Moves each listed term to the bucket of its column.", "void Deal", []);
         code.Line($$"""
             int shift = launch.StripeShift;
             var owners = launch.StripeOwners;

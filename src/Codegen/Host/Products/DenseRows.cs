@@ -12,41 +12,45 @@ internal static class DenseRows
         var pieces = kernel.Variant.Has(Traits.Pieces);
         if (pieces)
         {
-            using var method = Stage.Open(code, kernel, producer, "void Prepare(Launch launch, Workspace work, int task)");
+            using var method = ProducerMethod.OpenPrepare(code, kernel, producer, LongRows.Purpose);
             using var loop = code.Block(LongRows.PiecesOfTask);
-            code.Line(
-                $"var (i, leftAt, leftEnd) = launch.Pieces.All[piece];\nvar rowValues = ({type}*)launch.PieceValues + piece * rightColumns;");
-            code.Line("launch.Report((leftEnd - leftAt) * rightColumns);");
-            Row(method, producer);
+            var (piece, columns) = (method[producer.Left], method[producer.Right].Columns);
+            code.Let("long i = launch.Pieces.All[piece].Row;");
+            code.Line($"""
+                var (_, {piece.At}, {piece.End}) = launch.Pieces.All[piece];
+                var rowValues = ({type}*)launch.PieceValues + piece * {columns};
+                launch.Report({piece.Length} * {columns});
+                """);
+Row(method, producer);
         }
 
-        using var stage = new Stage(code, kernel, producer);
-        stage.Rows(() =>
+        using var product = new ProducerMethod(code, kernel, producer, "a strip of each row is summed in registers");
+        product.Rows(() =>
         {
-            stage.Method.OpenRow(producer.Left);
-            code.Line("""
-                if (leftAt == leftEnd) continue;
+            var left = product.Method.OpenRow(producer.Left);
+            code.Line($"""
+                if ({left.At} == {left.End}) continue;
                 for (long word = 0; word < words; word++) rowBits[word] = Bitwise.Below(width - (word << 6));
                 """);
             if (pieces)
             {
-                using var cut = code.Block("if (leftEnd - leftAt > launch.Pieces.Cut)");
+                using var cut = code.Block($"if ({left.Length.Bare} > launch.Pieces.Cut)");
                 code.Line(
                     $"var parts = ({type}*)launch.PieceValues;\nint head = launch.Pieces.From(i), tail = launch.Pieces.From(i + 1);");
                 using (code.Block("for (long j = 0; j < width; j++)"))
                 {
                     code.Line("rowValues[j] = parts[head * width + j];");
                     using var rest = code.Block("for (int piece = head + 1; piece < tail; piece++)");
-                    stage.Method.Accumulate(producer.Add!, "rowValues[j]", "parts[piece * width + j]");
+                    product.Method.Accumulate(producer.Add!, "rowValues[j]", "parts[piece * width + j]");
                 }
 
                 code.Line("continue;");
             }
 
-            code.Line("touched += (leftEnd - leftAt) * width;");
-            if (!stage.Iso)
+            code.Line($"touched += {left.Length} * width;");
+            if (!product.Iso)
             {
-                Row(stage.Method, producer);
+                Row(product.Method, producer);
             }
         });
     }
@@ -74,26 +78,26 @@ internal static class DenseRows
         var (code, fold, step) = (method.Code, producer.Add!, lanes?.Count ?? 1);
         var (left, right, start) = (method[producer.Left], method[producer.Right], method.Invariant(fold.Start));
         var all = Enumerable.Range(0, sums).ToList();
-        using var strips = code.Block($"for (; strip + {sums * step} <= rightColumns; strip += {sums * step})");
+        using var strips = code.Block($"for (; strip + {sums * step} <= {right.Columns}; strip += {sums * step})");
         code.Line(right.Layout.Iso ? KernelMethod.Poll : "");
         all.ForEach(n => code.Line($"var sum{n} = {(lanes is null ? start : lanes.Broadcast(fold.Type, start))};"));
-        using (code.Block("for (long at = leftAt; at < leftEnd; at++)"))
+        using (code.Block($"for (long at = {left.At}; at < {left.End}; at++)"))
         {
-            code.Line("long k = leftIndices[at];");
+            code.Let($"long k = {left.Indices}[at];");
             right.OpenRow("k");
             foreach (var n in all)
             {
-                var column = $"(strip + {n * step})";
-                var scalar = Stage.Factors(method, producer, left.ValueAt("at"), right.Value(column),
+                var column = Snippet.Plus("strip", n * step);
+                var scalar = ProducerMethod.Factors(method, producer, left.ValueAt("at"), right.Value(column.Bare),
                     term => term.Kind == TermKind.Column ? column : null);
                 var printer = lanes is null ? scalar : method.LanePrinter(term =>
                     isScale(term) ? lanes.Broadcast(term.Type, scalar.Print(term))
-                    : term.Kind == TermKind.Value ? $"{lanes.Class(term.Type)}.Load(&{right.Value(column)})" : null);
-                method.Add(fold, $"sum{n}", printer.Print(producer.Multiply), isEmpty: "at == leftAt", lanes is not null);
+                    : term.Kind == TermKind.Value ? $"{lanes.Class(term.Type)}.Load(&{right.Value(column.Bare)})" : null);
+                method.Add(fold, Snippet.Name($"sum{n}"), printer.Print(producer.Multiply), isEmpty: $"at == {left.At}", lanes is not null);
             }
         }
 
         all.ForEach(n => code.Line(
-            lanes is null ? $"rowValues[strip + {n}] = sum{n};" : $"sum{n}.Store(rowValues + strip + {n * step});"));
+            lanes is null ? $"rowValues[{Snippet.Plus("strip", n).Bare}] = sum{n};" : $"sum{n}.Store(rowValues + {Snippet.Plus("strip", n * step).Bare});"));
     }
 }

@@ -16,7 +16,7 @@ internal static class Expansion
     }
 
     /// <summary>One of its leaves, at column j.</summary>
-    public static string? Probe(KernelMethod method, Term term) => !IsAligned(method.Kernel, term) ? null
+    public static Snippet? Probe(KernelMethod method, Term term) => !IsAligned(method.Kernel, term) ? null
         : term.Kind == TermKind.Present ? method[term.Number].Has("j")
         : method[term.Number].Value("j");
 
@@ -31,31 +31,32 @@ internal static class Expansion
             {
                 // Short rows pass so quickly that memory needs more notice of them.
                 var (rows, fetch) = method.Variant.Has(Traits.ShortRows) ? (24, "Prefetch") : (8, "PrefetchRow");
-                var end = method.Variant.Has(Traits.Vector) ? left.End : left.Name + "Offsets[last]";
+                var end = method.Variant.Has(Traits.Vector) ? left.End : left.Offsets + "[last]";
                 using var ahead = code.Block($"if ({left.At} + {2 * rows} < {end})");
                 code.Line($"""
-                    Bitwise.Prefetch({right.Name}Offsets + {left.Name}Indices[{left.At} + {2 * rows}]);
-                    long soon = {right.Name}Offsets[{left.Name}Indices[{left.At} + {rows}]];
-                    Bitwise.{fetch}({right.Name}Indices + soon);
-                    {(producer.Reads(producer.Right) && !right.Layout.Iso ? $"Bitwise.{fetch}({right.Name}Values + soon);" : "")}
+                    Bitwise.Prefetch({right.Offsets} + {left.Indices}[{left.At} + {2 * rows}]);
+                    long soon = {right.Offsets}[{left.Indices}[{left.At} + {rows}]];
+                    Bitwise.{fetch}({right.Indices} + soon);
+                    {(producer.Reads(producer.Right) && !right.Layout.Iso ? $"Bitwise.{fetch}({right.Values} + soon);" : "")}
                     """);
             }
 
             right.OpenRow("k");
-            code.Line($"terms += {right.Length};\n{(producer.Reads(producer.Left) ? $"var scale = {left.Value("k")};" : "")}");
+            code.Line($"terms += {right.Length.Bare};");
+            code.Let($"var scale = {left.Value("k")};");
             body();
         });
     }
 
     /// <summary>Hands on each term of the open right row, to be formed if wanted, with whether it is admitted.</summary>
     public static void ForEachTerm(
-        KernelMethod method, Producer producer, Term admit, Action<Func<string>, string> add, string first = "")
+        KernelMethod method, Producer producer, Term admit, Action<Func<Snippet>, Snippet> add, string first = "")
     {
         var right = method[producer.Right];
         right.ForEach("j", () =>
         {
             method.Code.Line(first);
-            TermPrinter Printer() => Stage.Factors(method, producer, "scale", right.Value("j"), term => Probe(method, term));
+            TermPrinter Printer() => ProducerMethod.Factors(method, producer, Snippet.Name("scale"), right.Value("j"), term => Probe(method, term));
             add(() => method.Kernel.IsIso(producer) ? "" : Printer().Evaluate(producer.Multiply), Printer().Print(admit));
         });
     }

@@ -5,22 +5,22 @@ internal static class Kronecker
 {
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
     {
-        using var stage = new Stage(code, kernel, producer);
-        var (left, right) = (stage.Left, stage.Right);
-        code.Line($"long blockHeight = launch.RightRows, blockWidth = launch.Operands[{producer.Right}].Columns;");
-        stage.Rows(() =>
+        using var product = new ProducerMethod(code, kernel, producer, "each entry of the left factor scales the whole right one");
+        var (left, right) = (product.Left, product.Right);
+        code.Line($"long blockHeight = launch.RightRows, blockWidth = {right.Columns};");
+        product.Rows(() =>
         {
-            code.Line("long outerRow = i / blockHeight, innerRow = i % blockHeight;");
+            code.Let("long outerRow = i / blockHeight;\nlong innerRow = i % blockHeight;");
             left.OpenRow("outerRow");
             left.ForEach("outer", () =>
             {
                 right.OpenRow("innerRow");
-                code.Line($"touched += {right.Length};");
-                stage.Reserve(right.Length);
+                code.Line($"touched += {right.Length.Bare};");
+                product.Reserve(right.Length);
                 right.ForEach("inner", () =>
                 {
                     code.Line("long j = outer * blockWidth + inner;");
-                    stage.Emit("j", Stage.Factors(stage.Method, producer, left.Value("outer"), right.Value("inner"))
+                    product.Emit("j", ProducerMethod.Factors(product.Method, producer, left.Value("outer"), right.Value("inner"))
                         .Print(producer.Multiply));
                 });
             });

@@ -5,8 +5,8 @@ namespace Fusion.Codegen;
 /// </summary>
 internal abstract class OrderedAccumulator : Accumulator
 {
-    protected OrderedAccumulator(Stage stage)
-        : base(stage) => Code.Line("""
+    protected OrderedAccumulator(ProducerMethod product)
+        : base(product) => Code.Line("""
             long middles = (words + 63) >> 6, tops = (middles + 63) >> 6;
             var seen = (ulong*)work.Get(Workspace.Area.Touched, words + middles + tops, 8);
             ulong* middle = seen + words, top = middle + middles;
@@ -41,22 +41,23 @@ internal abstract class OrderedAccumulator : Accumulator
 /// <summary>Gustavson's dense accumulator: a sum for each column, which the next rows will find in cache.</summary>
 internal sealed class ArrayAccumulator : OrderedAccumulator
 {
-    public ArrayAccumulator(Stage stage)
-        : base(stage) =>
-        Code.Line(stage.Iso ? "" : $"var sums = ({stage.Type}*)work.Get(Workspace.Area.Sums, width, sizeof({stage.Type}));");
+    public ArrayAccumulator(ProducerMethod product)
+        : base(product) =>
+        Code.Line(product.Iso ? "" : $"var sums = ({product.Type}*)work.Get(Workspace.Area.Sums, width, sizeof({product.Type}));");
 
     public override void Drain()
     {
+        Code.Phase("Emit the marked columns in order, and clear the marks.");
         using var any = Code.Block("if (terms != 0)");
-        Stage.Reserve("Math.Min(terms, width)");
-        InOrder("seen[w] = 0;", () => Stage.Emit("column", "sums[column]"));
+        Product.Reserve("Math.Min(terms, width)");
+        InOrder("seen[w] = 0;", () => Product.Emit("column", "sums[column]"));
     }
 
-    public override void Add(string term)
+    public override void Add(Snippet term)
     {
         Code.Line("long column = j;");
         Mark();
-        if (!Stage.Iso)
+        if (!Product.Iso)
         {
             FirstOrAgain("(before >> (int)column & 1) == 0", "sums[column]", term);
         }
@@ -71,11 +72,11 @@ internal sealed class RankAccumulator : OrderedAccumulator
 {
     private readonly TermList list;
 
-    public RankAccumulator(Stage stage)
-        : base(stage)
+    public RankAccumulator(ProducerMethod product)
+        : base(product)
     {
-        list = new(stage.Method, stage.Producer);
-        Code.Line(stage.Iso ? "" : "var ranks = (int*)work.Get(Workspace.Area.Sums, words, 4);");
+        list = new(product.Method, product.Producer);
+        Code.Line(product.Iso ? "" : "var ranks = (int*)work.Get(Workspace.Area.Sums, words, 4);");
     }
 
     public static bool Suits(Specialization kernel, Producer producer) =>
@@ -83,7 +84,7 @@ internal sealed class RankAccumulator : OrderedAccumulator
 
     public override void Expect(string terms) => list.Listed.Reserve(terms);
 
-    public override void Add(string term) => list.Listed.Append("(j - low)", term);
+    public override void Add(Snippet term) => list.Listed.Append(Snippet.Operation("j - low"), term);
 
     /// <summary>Without buckets one task has all the columns, so they count from 0.</summary>
     public override void AddTerms(string skip)
@@ -94,23 +95,25 @@ internal sealed class RankAccumulator : OrderedAccumulator
 
     public override void Drain()
     {
-        Stage.Reserve(list.Listed.Count);
+        Code.Phase("Mark the terms' columns, and emit those in order.");
+        Product.Reserve(list.Listed.Count);
         using (EachListed())
         {
             Mark();
         }
 
         // Without a neutral start, a column is listed as its complement until it has had a term.
-        var marksEmpty = !Stage.Iso && !Fold.StartIsNeutral;
+        var marksEmpty = !Product.Iso && !Fold.StartIsNeutral;
         var column = marksEmpty ? "~(column + low)" : "(column + low)";
-        InOrder(Stage.Iso ? "seen[w] = 0;" : "ranks[w] = (int)madeCount;", () => Stage.Emit(column, Start));
-        if (!Stage.Iso)
+        InOrder(Product.Iso ? "seen[w] = 0;" : "ranks[w] = (int)madeCount;", () => Product.Emit(column, Start));
+        if (!Product.Iso)
         {
+            Code.Phase("Add each term at its column's rank, and clear the marks.");
             using (EachListed())
             {
                 Code.Line(
                     "long rank = ranks[column >> 6] + BitOperations.PopCount(seen[column >> 6] & ((1UL << (int)column) - 1));");
-                Stage.Method.Add(Fold, "madeValues[rank]", "listedValues[n]", isEmpty: "madeIndices[rank] < 0");
+                Product.Method.Add(Fold, "madeValues[rank]", "listedValues[n]", isEmpty: "madeIndices[rank] < 0");
                 Code.Line(marksEmpty ? "madeIndices[rank] = (int)(column + low);" : "");
             }
 

@@ -9,44 +9,43 @@ internal static class Pull
     {
         var variant = kernel.Variant;
         LongRows.WritePrepare(code, kernel, producer);
-        using var stage = new Stage(code, kernel, producer, variant.MaskDrivers);
-        var (walk, dot) = (new RowWalk(stage.Method, producer.Mask, variant.MaskDrivers, []), new Dot(stage));
-        var skipsEmpty = walk.Sweeps && stage.Right.Layout.Format == StorageFormat.Sparse;
-        var prefetches = variant.Has(Traits.Prefetch) && stage.Right.Layout.Format == StorageFormat.Sparse &&
+        using var product = new ProducerMethod(code, kernel, producer, "a dot product for each position that the mask admits", variant.MaskDrivers);
+        var (walk, dot) = (new RowWalk(product.Method, producer.Mask, variant.MaskDrivers, []), Dot.For(product));
+        var skipsEmpty = walk.Sweeps && product.Right.Layout.Format == StorageFormat.Sparse;
+        var prefetches = variant.Has(Traits.Prefetch) && product.Right.Layout.Format == StorageFormat.Sparse &&
             walk.SoleDriver?.Layout.Format == StorageFormat.Sparse;
         code.Line(skipsEmpty ? "var occupied = launch.Occupied;" : "");
-        code.Line(variant.Has(Traits.BestNeighbours) ? "var best = launch.BestNeighbours;" : "");
-        code.Line(prefetches ? $"long maskEntries = {walk.SoleDriver!.Name}Offsets[launch.Rows];" : "");
+        code.Let(variant.Has(Traits.BestNeighbours) ? "var best = launch.BestNeighbours;" : "");
+        code.Line(prefetches ? $"long maskEntries = {walk.SoleDriver!.Offsets}[launch.Rows];" : "");
         void Compute(TermPrinter printer)
         {
             using var admitted = code.If(printer.Print(walk.Visited(producer.Mask)));
             dot.Write();
-            stage.Emit("j", "sum", "found");
+            product.Emit("j", "sum", "found");
         }
 
         if (EntryRun.Suits(variant, variant.MaskDrivers))
         {
-            stage.Entries(walk, printer =>
+            product.Entries(walk, printer =>
             {
-                stage.Method.OpenRow(producer.Left);
+                product.Method.OpenRow(producer.Left);
                 dot.WithLeftRow(() => Compute(printer));
             });
             return;
         }
 
-        stage.Rows(() =>
+        product.Rows(() =>
         {
             walk.Open();
-            var left = stage.Method.OpenRow(producer.Left);
-            code.Line(walk.Sweeps ? "" : $"long visits = {walk.Bound};\ntouched += visits;");
-            using var worthwhile = code.If(variant.Has(Traits.ShortRows)
-                ? "true"
-                : (walk.Sweeps ? "true" : "visits != 0") + (left.Layout.IsDense ? "" : $" && {left.At} < {left.End}"));
+            var left = product.Method.OpenRow(producer.Left);
+            walk.CountVisits();
+            var hasWork = Snippet.And(walk.Sweeps ? Snippet.True : "visits != 0", left.Layout.IsDense ? Snippet.True : $"{left.At} < {left.End}");
+            using var worthwhile = code.If(variant.Has(Traits.ShortRows) ? Snippet.True : hasWork);
             dot.WithLeftRow(() =>
             {
                 if (!walk.Sweeps)
                 {
-                    stage.Reserve("visits");
+                    product.Reserve("visits");
                     walk.Merge(printer =>
                     {
                         if (prefetches)
@@ -63,27 +62,28 @@ internal static class Pull
                 code.Line(skipsEmpty ? "todo &= occupied[word];\ntouched++;" : "touched++;");
                 if (variant.Has(Traits.BestNeighbours) && walk.Visited(producer.Mask) == Terms.True)
                 {
-                    TryBestNeighbours(stage, walk);
+                    TryBestNeighbours(product, walk);
                 }
 
                 walk.Bits("todo", Compute);
             });
-            LongRows.FoldPieces(stage);
+            LongRows.FoldPieces(product);
         });
     }
 
     /// <summary>
     /// Most rows that hit at all hit at their best-connected neighbour, which a dense array gives without a branch.
     /// </summary>
-    private static void TryBestNeighbours(Stage stage, RowWalk walk)
+    private static void TryBestNeighbours(ProducerMethod product, RowWalk walk)
     {
-        var code = stage.Code;
+        var code = product.Code;
+        code.Phase("Try each row's best-connected neighbour first.");
         code.Line("ulong hits = 0, tried = todo;\ntouched += BitOperations.PopCount(todo);");
         walk.Bits("tried", _ =>
         {
-            code.Line($"long k = best[j];\nhits |= (ulong)Bitwise.Bit({stage.Left.Has("k")}) << bit;");
-            var printer = Stage.Factors(stage.Method, stage.Producer, stage.Left.Value("k"), "");
-            code.Line(stage.Iso ? "" : $"rowValues[j] = {printer.Print(stage.Producer.Multiply)};");
+            code.Line($"long k = best[j];\nhits |= (ulong)Bitwise.Bit({product.Left.Has("k")}) << bit;");
+            var printer = ProducerMethod.Factors(product.Method, product.Producer, product.Left.Value("k"), "");
+            code.Line(product.Iso ? "" : $"rowValues[j] = {printer.Print(product.Producer.Multiply).Bare};");
         });
         code.Line("rowBits[word] = hits;\ntodo &= ~hits;");
     }

@@ -6,6 +6,7 @@ namespace Fusion.Codegen;
 /// </summary>
 internal static class Push
 {
+    private const string Purpose = "each entry of the left factor scales a row of the right";
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
     {
         var bucketed = kernel.Variant.Traversal == Traversal.BucketPush;
@@ -20,24 +21,25 @@ internal static class Push
         }
 
         var marked = producer == kernel.Producer ? kernel.Variant.MaskDrivers : 0;
-        using var stage = new Stage(code, kernel, producer, marked);
-        var accumulator = Accumulator.For(stage);
+        using var product = new ProducerMethod(code, kernel, producer, bucketed ? Buckets.Purpose : Purpose, marked);
+        var accumulator = Accumulator.For(product);
         code.Line(marked != 0 ? "var wanted = (ulong*)work.Get(Workspace.Area.Admitted, words, 8);" : "");
-        stage.Rows(() =>
+        product.Rows(() =>
         {
-            code.Line("long terms = 0;");
+            code.Phase(bucketed ? "Take the terms out of the buckets." : "Form the terms.");
+            code.Line(bucketed ? "" : "long terms = 0;");
             accumulator.StartRow();
             if (bucketed)
             {
-                Buckets.Drain(stage, accumulator);
+                Buckets.Drain(product, accumulator);
             }
             else
             {
-                var masks = Array.ConvertAll(RowWalk.Numbers(marked), stage.Method.OpenRow);
+                var masks = Array.ConvertAll(RowWalk.Numbers(marked), product.Method.OpenRow);
                 using var any = code.If(
-                    masks.Length == 0 ? "true" : string.Join(" || ", masks.Select(mask => $"{mask.At} < {mask.End}")));
+                    masks.Length == 0 ? Snippet.True : string.Join(" || ", masks.Select(mask => $"{mask.At} < {mask.End}")));
                 Mark(code, masks, "|= 1UL << (int)column");
-                stage.Method.OpenRow(producer.Left);
+                product.Method.OpenRow(producer.Left);
                 accumulator.AddTerms(masks.Length > 0 ? "if (!Bitwise.Test(wanted, j)) continue;" : "");
                 Mark(code, masks, "= 0");
                 code.Line("touched += terms;");
@@ -52,7 +54,7 @@ internal static class Push
         foreach (var mask in masks)
         {
             using var loop = code.Block($"for (long at = {mask.At}; at < {mask.End}; at++)");
-            code.Line($"long column = {mask.Name}Indices[at];\nwanted[column >> 6] {change};");
+            code.Line($"long column = {mask.Indices}[at];\nwanted[column >> 6] {change};");
         }
     }
 }

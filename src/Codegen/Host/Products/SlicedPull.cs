@@ -19,22 +19,22 @@ internal static class SlicedPull
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
     {
         LongRows.WritePrepare(code, kernel, producer);
-        using var stage = new Stage(code, kernel, producer);
-        var walk = new RowWalk(stage.Method, producer.Mask, 0, []);
-        code.Line("var slices = launch.Slices;\nvar occupied = launch.Occupied;\nvar sliceIndices = slices.Indices;");
+        using var product = new ProducerMethod(code, kernel, producer, "the rows of each chunk advance together, a sum to a lane");
+        var walk = new RowWalk(product.Method, producer.Mask, 0, []);
+        code.Let("var slices = launch.Slices;\nvar occupied = launch.Occupied;\nvar sliceIndices = slices.Indices;");
         code.Line(ReadsValues(kernel, producer)
             ? $"var sliceValues = ({code.Name(kernel.Spec.Operands[producer.Right].Type)}*)slices.Values;"
             : "");
         var (ranked, element) = (kernel.Variant.Has(Traits.Ranked), code.Name(kernel.Spec.Operands[producer.Left].Type));
         code.Line(!ReadsVector(kernel, producer) ? ""
             : ranked ? $"var vector = ({element}*)launch.RankedValues;"
-            : "var vector = leftValues;");
+            : $"var vector = {product.Left.Values};");
         code.Line(ranked && producer.Multiply.Mentions(term => term == Terms.Inner)
             ? "var columnOf = slices.Ranks.Columns;"
             : "");
         var lanes = GatherLanes(kernel, producer);
-        stage.Method.Lanes = lanes ?? stage.Method.Lanes;
-        stage.Rows(() =>
+        product.Method.Lanes = lanes ?? product.Method.Lanes;
+        product.Rows(() =>
         {
             walk.Open();
             using (walk.Words())
@@ -42,18 +42,19 @@ internal static class SlicedPull
                 code.Line("rowBits[word] = todo & occupied[word];");
             }
 
+            code.Phase("Sum each chunk: as far as all its rows reach, and then the tails of the longer ones.");
             code.Line("long window = low / slices.Window;");
             using (code.Block(
                 "for (SlicedRows.Chunk* chunk = slices.Chunks(window), stop = chunk + slices.ChunkCount(window); chunk < stop; chunk++)"))
             {
                 code.Line(producer.Mask == Terms.True ? "" : "if (!SlicedRows.IsWanted(chunk, madeBits)) continue;");
                 code.Line($"long at = chunk->Start, even = at + (long)chunk->Width * {SlicedRows.Lanes};");
-                Interleaved(stage, lanes);
-                Tails(stage);
+                Interleaved(product, lanes);
+                Tails(product);
                 code.Line("touched += at - chunk->Start;");
             }
 
-            LongRows.FoldPieces(stage);
+            LongRows.FoldPieces(product);
         });
     }
 
@@ -64,15 +65,15 @@ internal static class SlicedPull
         !kernel.Variant[producer.Left].Iso && producer.Reads(producer.Left);
 
     /// <summary>Fetches ahead for so many entries from <c>at</c>.</summary>
-    private static void Prefetch(Stage stage, int entries)
+    private static void Prefetch(ProducerMethod product, int entries)
     {
-        stage.Code.Line($"Bitwise.Prefetch(sliceIndices + at + {StreamAhead});");
-        stage.Code.Line(ReadsValues(stage.Method.Kernel, stage.Producer)
+        product.Code.Line($"Bitwise.Prefetch(sliceIndices + at + {StreamAhead});");
+        product.Code.Line(ReadsValues(product.Method.Kernel, product.Producer)
             ? $"Bitwise.Prefetch(sliceValues + at + {StreamAhead / 2});"
             : "");
-        for (var lane = 0; lane < entries && stage.Method.Variant.Has(Traits.FarVector); lane++)
+        for (var lane = 0; lane < entries && product.Method.Variant.Has(Traits.FarVector); lane++)
         {
-            stage.Code.Line($"Bitwise.Prefetch(vector + sliceIndices[at + {SlicedRows.Ahead + lane}]);");
+            product.Code.Line($"Bitwise.Prefetch(vector + sliceIndices[at + {SlicedRows.Ahead + lane}]);");
         }
     }
 
@@ -84,19 +85,19 @@ internal static class SlicedPull
             ? fitting with { Count = SlicedRows.Lanes }
             : null;
 
-    private static void Interleaved(Stage stage, Lanes? lanes)
+    private static void Interleaved(ProducerMethod product, Lanes? lanes)
     {
-        var (code, producer) = (stage.Code, stage.Producer);
+        var (code, producer) = (product.Code, product.Producer);
         if (lanes is not null)
         {
-            code.Line($"var sums = {lanes.Broadcast(producer.Multiply.Type, stage.Method.Invariant(producer.Add!.Start))};");
+            code.Line($"var sums = {lanes.Broadcast(producer.Multiply.Type, product.Method.Invariant(producer.Add!.Start))};");
             using (code.Block($"for (; at < even; at += {SlicedRows.Lanes})"))
             {
-                Prefetch(stage, SlicedRows.Lanes);
-                var printer = stage.Method.LanePrinter(term => term.Kind != TermKind.Value ? null : term.Number == producer.Left
+                Prefetch(product, SlicedRows.Lanes);
+                var printer = product.Method.LanePrinter(term => term.Kind != TermKind.Value ? null : term.Number == producer.Left
                     ? $"Bitwise.Gather{Types.SizeOf(term.Type)}(vector, sliceIndices + at)"
                     : $"{lanes.Class(term.Type)}.Load(sliceValues + at)");
-                stage.Method.Add(producer.Add, "sums", printer.Print(producer.Multiply), AtChunkStart, lanes: true);
+                product.Method.Add(producer.Add, "sums", printer.Print(producer.Multiply), AtChunkStart, lanes: true);
             }
 
             Array.ForEach(AllLanes, lane => code.Line($"madeValues[chunk->Rows[{lane}]] = sums[{lane}];"));
@@ -104,38 +105,38 @@ internal static class SlicedPull
         }
 
         code.Line(
-            $"{stage.Type} {string.Join(", ", AllLanes.Select(lane => $"sum{lane} = {stage.Method.Invariant(stage.Producer.Add!.Start)}"))};");
+            $"{product.Type} {string.Join(", ", AllLanes.Select(lane => $"sum{lane} = {product.Method.Invariant(product.Producer.Add!.Start)}"))};");
         using (code.Block($"for (; at < even; at += {SlicedRows.Lanes})"))
         {
-            Prefetch(stage, SlicedRows.Lanes);
-            Array.ForEach(AllLanes, lane => Add(stage, $"sum{lane}", $"at + {lane}", $"chunk->Rows[{lane}]", AtChunkStart));
+            Prefetch(product, SlicedRows.Lanes);
+            Array.ForEach(AllLanes, lane => Add(product, $"sum{lane}", Snippet.Plus("at", lane).Bare, $"chunk->Rows[{lane}]", AtChunkStart));
         }
 
         Array.ForEach(AllLanes, lane => code.Line($"madeValues[chunk->Rows[{lane}]] = sum{lane};"));
     }
 
-    private static void Tails(Stage stage)
+    private static void Tails(ProducerMethod product)
     {
-        var code = stage.Code;
+        var code = product.Code;
         using var lanes = code.Block("for (int lane = 0; chunk->Ragged && lane < chunk->Count; lane++)");
         code.Line("long row = chunk->Rows[lane];\nvar sum = madeValues[row];");
-        code.Line(stage.Producer.Add!.StartIsNeutral ? "" : "long tailStart = at;");
+        code.Line(product.Producer.Add!.StartIsNeutral ? "" : "long tailStart = at;");
         using (code.Block(
-            "for (long end = at + rightOffsets[low + row + 1] - rightOffsets[low + row] - chunk->Width; at < end; at++)"))
+            $"for (long end = at + {product.Right.Offsets}[low + row + 1] - {product.Right.Offsets}[low + row] - chunk->Width; at < end; at++)"))
         {
-            Prefetch(stage, 1);
-            Add(stage, "sum", "at", "row", isEmpty: "chunk->Width == 0 && at == tailStart");
+            Prefetch(product, 1);
+            Add(product, "sum", "at", "row", isEmpty: "chunk->Width == 0 && at == tailStart");
         }
 
         code.Line("madeValues[row] = sum;");
     }
 
-    private static void Add(Stage stage, string sum, string at, string row, string isEmpty)
+    private static void Add(ProducerMethod product, string sum, string at, string row, string isEmpty)
     {
         var index = $"sliceIndices[{at}]";
-        var inner = $"(long){(stage.Method.Variant.Has(Traits.Ranked) ? $"columnOf[{index}]" : index)}";
-        var printer = Stage.Factors(stage.Method, stage.Producer, $"vector[{index}]", $"sliceValues[{at}]", term =>
+        var inner = $"(long){(product.Method.Variant.Has(Traits.Ranked) ? $"columnOf[{index}]" : index)}";
+        var printer = ProducerMethod.Factors(product.Method, product.Producer, $"vector[{index}]", $"sliceValues[{at}]", term =>
             term.Kind == TermKind.Inner ? $"({inner})" : term.Kind == TermKind.Column ? $"(low + {row})" : null);
-        stage.Method.Add(stage.Producer.Add!, sum, printer.Print(stage.Producer.Multiply), isEmpty);
+        product.Method.Add(product.Producer.Add!, Snippet.Name(sum), printer.Print(product.Producer.Multiply), isEmpty);
     }
 }

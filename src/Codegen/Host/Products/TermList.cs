@@ -11,6 +11,9 @@ internal sealed class TermList
     /// </summary>
     private const int Ahead = 40;
 
+    /// <summary>How far into a long row its copy fetches ahead.</summary>
+    private const int RowAhead = 256;
+
     private readonly KernelMethod method;
     private readonly Producer producer;
     private readonly CodeWriter code;
@@ -30,11 +33,11 @@ internal sealed class TermList
     public string Arguments => $"launch, task, listedIndices, {(iso ? "" : "listedValues, ")}listedCount";
 
     /// <summary>Opens a method that takes a list. The values' type may be private, so its signature cannot name that.</summary>
-    public static KernelMethod OpenReader(CodeWriter code, Specialization kernel, Producer producer, string name, Term[] terms)
+    public static KernelMethod OpenReader(CodeWriter code, Specialization kernel, Producer producer, string purpose, string name, Term[] terms)
     {
         var iso = kernel.IsIso(producer);
         var method = new KernelMethod(
-            code, kernel, $"{name}(Launch launch, int task, int* columns, {(iso ? "" : "void* listed, ")}long count)", terms);
+            code, kernel, purpose, $"{name}(Launch launch, int task, int* columns, {(iso ? "" : "void* listed, ")}long count)", terms);
         code.Line(iso ? "" : $"var values = ({code.Name(producer.Multiply.Type)}*)listed;");
         return method;
     }
@@ -47,20 +50,20 @@ internal sealed class TermList
             return;
         }
 
-        using var method = OpenReader(code, kernel, producer, "long Sift", [sieve]);
-        code.Line("const long i = 0;\nlong kept = 0;");
+        using var method = OpenReader(code, kernel, producer, "Keeps the listed terms that can matter, and counts them.", "long Sift", [sieve]);
+        code.Line("long kept = 0;");
         var probed = Expansion.OpenProbes(method, sieve);
         using (code.Block("for (long n = 0; n < count; n++)"))
         {
-            foreach (var reader in probed.Where(reader => reader is { HasValues: true, Layout.Iso: false }))
+            foreach (var reader in probed.Where(reader => reader.HasValueArray))
             {
-                code.Line($"Bitwise.Prefetch({reader.Name}Values + columns[n + {Ahead}]);");
+                code.Line($"Bitwise.Prefetch({reader.Values} + columns[n + {Ahead}]);");
             }
 
             code.Line("long j = columns[n];\ncolumns[kept] = (int)j;");
             code.Line(kernel.IsIso(producer) ? "" : "var term = values[n];\nvalues[kept] = term;");
-            var printer = method.Printer(term => term.Kind == TermKind.Argument ? "term" : Expansion.Probe(method, term));
-            code.Line($"kept += Bitwise.Bit({TermPrinter.Bare(printer.Print(sieve))});");
+            var printer = method.Printer(term => term.Kind == TermKind.Argument ? Snippet.Name("term") : Expansion.Probe(method, term));
+            code.Line($"kept += Bitwise.Bit({printer.Print(sieve).Bare});");
         }
 
         code.Line("return kept;");
@@ -89,8 +92,8 @@ internal sealed class TermList
 
             Expansion.ForEachTerm(method, producer, admit, (term, admitted) =>
             {
-                using var scope = code.If(producer.Multiply.IsRisky ? admitted : "true");
-                Listed.Append("j", term(), producer.Multiply.IsRisky ? "true" : admitted);
+                using var scope = code.If(producer.Multiply.IsRisky ? admitted : Snippet.True);
+                Listed.Append("j", term(), producer.Multiply.IsRisky ? null : admitted);
             });
         });
     }
@@ -128,23 +131,23 @@ internal sealed class TermList
             if (!method.Variant.Has(Traits.ShortRows))
             {
                 code.Line(
-                    $"long further = Bitwise.Lesser(at + 256, {right.End});\nBitwise.Prefetch({right.Name}Indices + further);");
-                code.Line(right is { HasValues: true, Layout.Iso: false }
-                    ? $"Bitwise.Prefetch({right.Name}Values + further);"
+                    $"long further = Bitwise.Lesser(at + {RowAhead}, {right.End});\nBitwise.Prefetch({right.Indices} + further);");
+                code.Line(right.HasValueArray
+                    ? $"Bitwise.Prefetch({right.Values} + further);"
                     : "");
             }
 
-            code.Line($"{lanes.Class(typeof(int))}.Load({right.Name}Indices + at).Store(listedIndices + to);");
+            code.Line($"{lanes.Class(typeof(int))}.Load({right.Indices} + at).Store(listedIndices + to);");
             var printer = method.LanePrinter(term => term.Kind switch
             {
                 TermKind.Argument => lanes.Broadcast(term.Type, "k"),
                 TermKind.Value when term.Number == producer.Left => lanes.Broadcast(term.Type, "scale"),
-                TermKind.Value => $"{lanes.Class(term.Type)}.Load({right.Name}Values + at)",
+                TermKind.Value => $"{lanes.Class(term.Type)}.Load({right.Values} + at)",
                 _ => null,
             });
             code.Line(iso ? "" : $"{printer.Print(LaneTerm)}.Store(listedValues + to);");
         }
 
-        code.Line($"listedCount += {right.Length};");
+        code.Line($"listedCount += {right.Length.Bare};");
     }
 }

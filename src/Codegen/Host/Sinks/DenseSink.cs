@@ -19,6 +19,10 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
 
     private bool HasBits => !Method.Kernel.IsFull(Number) || (InPlace && Method[Sink.Updates].IsBitmap);
 
+    private string Row => Name + (Method.IsVector ? "Values" : "Row");
+
+    private string RowBits => Name + (Method.IsVector ? "Bits" : "RowBits");
+
     public override void Start(Lanes? lanes)
     {
         Code.Line(Iso ? "" : $"var {Name}Values = ({Type}*)launch.Outputs[{Number}].Values;");
@@ -27,41 +31,40 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
 
     public override void StartRow()
     {
-        Code.Line(Iso ? "" : $"var {Name}Row = {Name}Values + i * launch.Columns;");
-        Code.Line(HasBits ? $"var {Name}RowBits = {Name}Bits + i * ((launch.Columns + 63) >> 6);" : "");
+        Code.Line(Iso || Method.IsVector ? "" : $"var {Row} = {Name}Values + i * width;");
+        Code.Line(!HasBits || Method.IsVector ? "" : $"var {RowBits} = {Name}Bits + i * ((width + 63) >> 6);");
     }
 
-    public override void StartWord() => Code.Line(!HasBits ? "" :
-        $"ulong {Name}Word = {(ByWord ? $"inside & {Walk.Word(Sink.Present)}" : InPlace ? $"{Name}RowBits[word] & ~todo" : "0")};");
+    public override void StartWord() =>
+        Code.Line(HasBits ? $"ulong {Name}Word = {(ByWord ? Walk.Word(Sink.Present) : InPlace ? $"{RowBits}[word] & ~todo" : "0")};" : "");
 
     public override void Element(TermPrinter printer)
     {
-        using var changed = Code.If(Walk.Sweeps ? "true" : printer.Print(Changed));
-        Code.Line(Iso ? "" : $"{Name}Row[j] = {printer.Print(Value)};");
+        using var changed = Code.If(Walk.Sweeps ? Snippet.True : printer.Print(Changed));
+        Code.Line(Iso ? "" : $"{Row}[j] = {printer.Print(Value).Bare};");
         if (HasBits && !ByWord)
         {
-            var present = $"Bitwise.Bit({printer.Print(Present)})";
-            Code.Line(Walk.Sweeps
-                ? $"{Name}Word |= (ulong){present} << bit;"
-                : $"{Name}Count += Bitwise.Put({Name}RowBits, j, {present});");
+            var present = Present == Terms.True ? "1" : Snippet.Call("Bitwise.Bit", printer.Print(Present));
+            Code.Line(Walk.Sweeps ? $"{Name}Word |= (ulong){present} << bit;" : $"{Name}Count += Bitwise.Put({RowBits}, j, {present});");
         }
     }
 
     // A lane that is not to be visited may hold anything, so an update in place blends.
-    public override void Vector(TermPrinter printer, string all)
+    public override void Vector(TermPrinter printer)
     {
-        var value = Iso ? "" : printer.Print(Value);
-        value = InPlace
-            ? Method.Lanes.Where(Code, Value.Type, "todo >> lane", value, $"{Method.Lanes.Class(Value.Type)}.Load({Name}Row + j)")
-            : value;
-        Code.Line(Iso ? "" : $"{value}.Store({Name}Row + j);");
-        Code.Line(HasBits && !ByWord ? $"{Name}Word |= ({printer.Print(Present)} & {all}) << lane & todo;" : "");
+        if (!Iso)
+        {
+            var (value, old) = (printer.Print(Value), $"{Method.Lanes.Class(Value.Type)}.Load({Row} + j)");
+            Code.Line($"{(InPlace ? Method.Lanes.Where(Code, Value.Type, "live", value, old) : value)}.Store({Row} + j);");
+        }
+
+        Code.Line(HasBits && !ByWord ? $"{Name}Word |= ({printer.Print(Present)} & live) << lane;" : "");
     }
 
     public override void EndWord() => Code.Line(!HasBits ? "" : $"""
-        {Name}Count += BitOperations.PopCount({Name}Word){(InPlace ? $" - BitOperations.PopCount({Name}RowBits[word])" : "")};
-        {Name}RowBits[word] = {Name}Word;
+        {Name}Count += BitOperations.PopCount({Name}Word){(InPlace ? $" - BitOperations.PopCount({RowBits}[word])" : "")};
+        {RowBits}[word] = {Name}Word;
         """);
 
-    public override void End() => Code.Line(HasBits ? $"{Tally} += {Name}Count;" : "");
+public override void End() => Code.Line(HasBits ? $"{Tally} += {Name}Count;" : "");
 }

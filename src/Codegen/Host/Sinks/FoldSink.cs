@@ -51,19 +51,19 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
 
     public override void StartWord() =>
         Code.Line(Counts
-            ? $"long {Name}Ones = BitOperations.PopCount(inside & {Walk.Word(Sink.Present)});\n{AddCount(Name + "Ones")}"
+            ? $"long {Name}Ones = BitOperations.PopCount({Walk.Word(Sink.Present)});\n{AddCount(Name + "Ones")}"
             : "");
 
     public override void Element(TermPrinter printer)
     {
         using var present = Code.If(printer.Print(Present));
-        Method.Add(Fold, Name, printer.Print(Value), isEmpty: $"!{Name}Any");
+        Method.Add(Fold, Snippet.Name(Name), printer.Print(Value), isEmpty: $"!{Name}Any");
         Code.Line($"{Name}Any = true;");
     }
 
-    public override void Vector(TermPrinter printer, string all)
+    public override void Vector(TermPrinter printer)
     {
-        Code.Line($"ulong {Name}Mask = {printer.Print(Present)} & todo >> lane & {all};");
+        Code.Line($"ulong {Name}Mask = live{(Present == Terms.True ? "" : $" & {printer.Print(Present)}")};");
         var value = printer.Print(Value);
         if (Fold.StartIsNeutral)
         {
@@ -73,8 +73,8 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
             return;
         }
 
-        Code.Line($"var {Name}Next = {TermPrinter.Bare(value)};\nvar {Name}Joined = {Name}Lanes;");
-        Method.Accumulate(Fold, Name + "Joined", Name + "Next", lanes: true);
+        Code.Line($"var {Name}Next = {value.Bare};\nvar {Name}Joined = {Name}Lanes;");
+        Method.Accumulate(Fold, Name + "Joined", Snippet.Name(Name + "Next"), lanes: true);
         var updated = Where(Name + "Started", Name + "Joined", Name + "Next");
         Code.Line($"{Name}Lanes = {Where(Name + "Mask", updated, Name + "Lanes")};\n{Name}Started |= {Name}Mask;");
     }
@@ -104,11 +104,12 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
     }
 
     private string AddCount(string count) =>
-        $"{Name} += ({Type})(({Type}){count} * {Method.Invariant(Sink.Value)});\n{Name}Any |= {count} != 0;";
+        $"{Name} += ({Type}){(Sink.Value == Terms.Number(Fold.Type, 1) ? count : $"(({Type}){count} * {Method.Invariant(Sink.Value)})")};\n" +
+        $"{Name}Any |= {count} != 0;";
 
-    private string Where(string mask, string then, string otherwise) => Method.Lanes.Where(Code, Fold.Type, mask, then, otherwise);
+    private Snippet Where(Snippet mask, Snippet then, Snippet otherwise) => Method.Lanes.Where(Code, Fold.Type, mask, then, otherwise);
 
-    private string StartLanes() => Method.Lanes.Broadcast(Fold.Type, Method.Invariant(Fold.Start));
+    private Snippet StartLanes() => Method.Lanes.Broadcast(Fold.Type, Method.Invariant(Fold.Start));
 
     private void Begin(string any, string resume)
     {
@@ -127,7 +128,7 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
         {
             using var loop = Code.Block($"for (int lane = 0; lane < {simd.Count}; lane++)");
             Code.Line(Fold.StartIsNeutral ? "" : $"if (({Name}Started >> lane & 1) == 0) continue;");
-            Method.Add(Fold, Name, $"{Name}Lanes[lane]", isEmpty: $"!{Name}Any");
+            Method.Add(Fold, Snippet.Name(Name), $"{Name}Lanes[lane]", isEmpty: $"!{Name}Any");
             Code.Line(Fold.StartIsNeutral ? "" : $"{Name}Any = true;");
         }
     }

@@ -13,7 +13,7 @@ internal sealed class ListWriter(CodeWriter code, string name, string index, str
         """);
 
     /// <summary>Makes room for some more entries, and for one that is written but not counted.</summary>
-    public void Reserve(string more)
+    public void Reserve(Snippet more)
     {
         using var grow = code.Block($"if ({Count} + {more} >= {name}Room)");
         code.Line($"""
@@ -25,10 +25,10 @@ internal sealed class ListWriter(CodeWriter code, string name, string index, str
     }
 
     /// <summary>Writes whether or not the entry is present, and counts it if it is: there is no branch to mispredict.</summary>
-    public void Append(string position, string value, string present = "true") => code.Line($"""
+    public void Append(Snippet position, Snippet value, Snippet? present = null) => code.Line($"""
         {name}Indices[{Count}] = ({index}){position};
-        {(element is null ? "" : $"{name}Values[{Count}] = {TermPrinter.Bare(value)};")}
-        {(present == "true" ? $"{Count}++;" : $"{Count} += Bitwise.Bit({TermPrinter.Bare(present)});")}
+        {(element is null ? "" : $"{name}Values[{Count}] = {value.Bare};")}
+        {(present is null || present == Snippet.True ? $"{Count}++;" : $"{Count} += Bitwise.Bit({present.Bare});")}
         """);
 
     public void Close() => code.Line($"{name}List.Count = {Count};");

@@ -12,7 +12,7 @@ internal sealed class ScatterSink(KernelMethod method, RowWalk walk, int number)
     private ListWriter? List => Method.Variant.Has(Traits.AppendFolds) ? new(Code, Name, "long", Type) : null;
 
     /// <summary>Folds a value into a bitmap's entry, or makes it the entry.</summary>
-    public static void Deposit(KernelMethod method, Fold fold, string name, string index, string value)
+    public static void Deposit(KernelMethod method, Fold fold, string name, Snippet index, Snippet value)
     {
         using (method.Code.Block($"if (Bitwise.Test({name}Bits, {index}))"))
         {
@@ -27,7 +27,7 @@ internal sealed class ScatterSink(KernelMethod method, RowWalk walk, int number)
 
     public override void Start(Lanes? lanes)
     {
-        Code.Line($"long {Name}Size = launch.Outputs[{Number}].Columns;");
+        Code.Let($"long {Name}Size = launch.Outputs[{Number}].Columns;");
         List?.Open($"launch.Segment({Number}, task)");
         Code.Line(List is not null ? "" : $"""
             var {Name}Values = ({Type}*)launch.Outputs[{Number}].Values + task * {Name}Size;
@@ -38,7 +38,7 @@ internal sealed class ScatterSink(KernelMethod method, RowWalk walk, int number)
     public override void Element(TermPrinter printer)
     {
         var (present, value, index) = (printer.Print(Needs[0]), printer.Print(Needs[1]), printer.Print(Needs[2]));
-        using var wanted = Code.If(Sink.Index == Terms.Column ? present : $"{present} && (ulong){index} < (ulong){Name}Size");
+        using var wanted = Code.If(Snippet.And(present, Sink.Index == Terms.Column ? Snippet.True : $"(ulong){index} < (ulong){Name}Size"));
         List?.Reserve("1");
         List?.Append(index, value);
         if (List is null)

@@ -22,11 +22,11 @@ internal abstract class SinkWriter(KernelMethod method, RowWalk walk, int number
 
     protected int Number => number;
 
-    protected string Name { get; } = $"out{number}";
+    protected string Name => method.Kernel.Spec.Names.Sinks[number];
 
     protected string Type => Code.Name(Sink.Value.Type);
 
-    protected string Tally => $"launch.Counts[{number} * launch.Tasks + task]";
+    protected string Tally => $"launch.CountsOf({number})[task]";
 
     protected Term Present => walk.Visited(Sink.Present);
 
@@ -55,8 +55,8 @@ internal abstract class SinkWriter(KernelMethod method, RowWalk walk, int number
 
     public abstract void Element(TermPrinter printer);
 
-    /// <summary>Handles the lanes from column j, of which <paramref name="all"/> is the mask.</summary>
-    public virtual void Vector(TermPrinter printer, string all)
+    /// <summary>Handles the lanes from column j, of which <c>live</c> has those to visit.</summary>
+    public virtual void Vector(TermPrinter printer)
     {
     }
 

@@ -1,27 +1,30 @@
 namespace Fusion.Planning;
 
 /// <summary>In (R·A)·P over sparse matrices, feeds the rows of R·A to the second product a few at a time.</summary>
-internal sealed class ProductChains : GroupingPass
+internal sealed class ProductChains : FusionPass
 {
+    /// <summary>A mask with this many times fewer entries than the middle product is better served by dot products.</summary>
+    private const int SelectiveMask = 16;
+
     public override string Name => "product-chains";
 
-    public override bool Apply(Grouping grouping)
+    public override void Fuse(FusionGraph graph)
     {
-        var changed = false;
-        foreach (var outer in grouping.Nodes.Where(
-            node => node is { Kind: NodeKind.Product, Rank: 2 } && grouping[node].Producer == node))
+        foreach (var outer in graph.Nodes)
         {
-            // A mask sparser than the middle product, or a dense factor, is better served by another traversal.
-            var inner = outer[0];
-            if (inner is { Kind: NodeKind.Product, ProductMask: null } && grouping.Context.Uses(inner) == 1 &&
-                grouping[inner].Nodes.Count == 1 &&
-                grouping.Context.Decide(data => data.Density(inner[1]) < 1 && data.Density(outer[1]) < 1 &&
-                    (outer.ProductMask is null || data.Entries(outer.ProductMask) * 16 > data.Entries(inner))))
+            if (outer is { Kind: NodeKind.Product, Inputs: [{ Kind: NodeKind.Product } inner, ..] } &&
+                graph.Obstacle(inner, outer) is null && graph.Context.Decide(data => Pays(inner, outer, data)))
             {
-                changed |= grouping.Feed(inner, outer);
+                graph.Merge(inner, outer);
             }
         }
+    }
 
-        return changed;
+    /// <summary>A full factor has a faster traversal of its own.</summary>
+    private static bool Pays(Node inner, Node outer, Estimates data)
+    {
+        bool HasGaps(Node factor) => data.Entries(factor) < Math.Max((double)data.Rows(factor) * data.Columns(factor), 1);
+        return HasGaps(inner.Inputs[1]) && HasGaps(outer.Inputs[1]) &&
+            (outer.ProductMask is null || data.Entries(outer.ProductMask) * SelectiveMask > data.Entries(inner));
     }
 }

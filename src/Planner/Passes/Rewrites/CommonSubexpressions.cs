@@ -1,3 +1,5 @@
+using Fusion.Runtime;
+
 namespace Fusion.Planning;
 
 /// <summary>
@@ -14,19 +16,22 @@ internal sealed class CommonSubexpressions : Pass
             return null;
         }
 
+        bool HaveSameValue(Node a, Node b) => a == b ||
+            context.Assume(data => ((ScalarValue)data.Facts.ValueOf(a)).SameAs((ScalarValue)data.Facts.ValueOf(b)));
         return context.Dag.Nodes.TakeWhile(earlier => earlier != node).FirstOrDefault(earlier =>
-            earlier.Operation == node.Operation && earlier.Inputs.Count == node.Inputs.Count &&
-                node.Inputs.Any(input => input.Rank > 0) &&
-            earlier.Inputs.Zip(node.Inputs).All(pair => pair.First == pair.Second || AreLiterals(pair.First, pair.Second)) &&
-            (IsShapedByInputs(node) || (earlier.Rows, earlier.Columns) == (node.Rows, node.Columns)) &&
-            earlier.Inputs.Zip(node.Inputs).All(pair =>
-                pair.First == pair.Second || context.Assume(data => data.Facts.SameValue(pair.First, pair.Second))));
+            AreAlike(earlier, node) && earlier.Inputs.Zip(node.Inputs).All(pair => HaveSameValue(pair.First, pair.Second)));
+    }
+
+    /// <summary>Whether two nodes differ at most in the values of their literals.</summary>
+    private static bool AreAlike(Node a, Node b)
+    {
+        var isShapedByInputs = !a.Operation.Traits.HasOwnShape ||
+            a.Kind is NodeKind.Kronecker or NodeKind.Extract or NodeKind.Diagonal;
+        return a.Operation == b.Operation && a.Inputs.Count == b.Inputs.Count && a.Inputs.Any(input => input.Rank > 0) &&
+            (isShapedByInputs || (a.Rows, a.Columns) == (b.Rows, b.Columns)) &&
+            a.Inputs.Zip(b.Inputs).All(pair => pair.First == pair.Second || AreLiterals(pair.First, pair.Second));
     }
 
     private static bool AreLiterals(Node a, Node b) =>
         a.Kind == NodeKind.Literal && b.Kind == NodeKind.Literal && a.Type == b.Type;
-
-    private static bool IsShapedByInputs(Node node) =>
-        node.Kind is not (NodeKind.BroadcastRows or NodeKind.BroadcastColumns or NodeKind.Scatter or NodeKind.Place or
-            NodeKind.Reshape);
 }

@@ -27,8 +27,7 @@ internal sealed class ExtractFirst : Pass
             return node.With(x.Operation, [.. x.Inputs.Select(Part)]);
         }
 
-        // Indices with no argument are all of their extent.
-        var inner = new Node(node[1].Operation, Extent.One, x[1].Rows, []);
+        var inner = Node.Indices(x[1].Shape.Rows);
         var left = x.Rank == 1
             ? x[0]
             : new(node.Operation with { Type = x[0].Type }, node.Rows, x[0].Columns, [x[0], node[1], inner]);
@@ -39,7 +38,7 @@ internal sealed class ExtractFirst : Pass
     private static bool LeadsToProduct(Node node, PassContext context) =>
         context.Uses(node) == 1 && node.Operator?.UsesPosition != true &&
         (node is { Kind: NodeKind.Product, ProductMask: null, Operation.Filter: null } ||
-            (node.Kind is >= NodeKind.Apply and <= NodeKind.PaddedUnion &&
+            (node.Operation.Traits is { IsPointwise: true, HasOperator: true } &&
                 node.Inputs.All(input => input.Rank == 0 || !(input.Operation.IsView || input.Fills)) &&
                 node.Inputs.Any(input => input.Rank > 0 && LeadsToProduct(input, context))));
 }

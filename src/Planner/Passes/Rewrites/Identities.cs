@@ -11,13 +11,10 @@ internal sealed class Identities : Pass
     {
         bool IsEmpty(int input) => node[input].Kind == NodeKind.Empty;
         Node? Only(int input) => node[input].Type == node.Type && node[input].Rank == node.Rank ? node[input] : null;
-        Node Nothing() => node.With(new Operation(NodeKind.Empty, node.Type, node.Rank));
         return node.Rank == 0 ? null : node.Kind switch
         {
-            NodeKind.Intersect or NodeKind.Mask or NodeKind.Product or NodeKind.Kronecker or NodeKind.Gather or NodeKind.Scatter
-                when IsEmpty(0) || IsEmpty(1) => Nothing(),
-            NodeKind.Apply or NodeKind.Select or NodeKind.Structure or NodeKind.Transpose or >= NodeKind.ReduceRows
-                when IsEmpty(0) => Nothing(),
+            _ when node.Inputs.Take(node.Operation.Traits.Annihilators).Any(input => input.Kind == NodeKind.Empty) =>
+                Node.Empty(node.Shape, node.Type),
             NodeKind.Union or NodeKind.Fallback when IsEmpty(0) => Only(1),
             NodeKind.Union or NodeKind.Fallback when IsEmpty(1) => Only(0),
             NodeKind.Choose when IsEmpty(0) => Only(2),

@@ -1,5 +1,3 @@
-using Fusion.Codegen;
-
 namespace Fusion.Planning;
 
 /// <summary>
@@ -8,30 +6,38 @@ namespace Fusion.Planning;
 /// </summary>
 internal sealed class MaskFirst : Pass
 {
-    public override string Name => "mask-first";
+    /// <summary>A diagonal's mask has an entry for each row. It may have so many more than the product would, and no more.</summary>
+    private const long SpareRows = 4096;
+
+public override string Name => "mask-first";
 
     public override Node? Rewrite(Node node, PassContext context)
     {
-        Node? Tell(int input, Node mask) => Restrict(node[input], mask, context) is { } fewer
-            ? node.WithInput(input, fewer)
-            : null;
+        Node? Tell(int input, Node mask) =>
+            Restrict(node.Inputs[input], mask, context) is { } fewer ? node.WithInput(input, fewer) : null;
 
         // Storing a pending vector to serve as a mask costs about what the mask could save.
-        Node? TellOther(int input) => node[1 - input] is var other && other.Rank == node.Rank &&
-            (node.Rank == 2 || other.Kind == NodeKind.Source || context.Dag.Targets.Contains(other))
+        Node? TellOther(int input) => node.Inputs[1 - input] is var other && other.Rank == node.Rank &&
+            (node.Rank == 2 || other.Kind == NodeKind.Source || context.IsResult(other))
                 ? Tell(input, Node.Create(NodeKind.Structure, null, other))
                 : null;
-        return node.Rank == 0 ? null : node.Kind switch
+
+        // A diagonal is stored, so that its few entries can drive dot products.
+        Node? TellDiagonal(Node matrix, Shape length, Node k) =>
+            Tell(0, Node.Create(matrix.Shape, NodeKind.ToDiagonal, null, Everywhere(length), k)) is { } told &&
+            context.Decide(data => data.Rows(matrix) <= SpareRows + data.Entries(matrix)) ? told : null;
+
+        return node.Rank == 0 ? null : (node.Kind, node.Inputs) switch
         {
-            NodeKind.Mask when node[0].ProductMask is { } mask && Implies(mask, node[1]) => node[0],
-            NodeKind.Mask => Tell(0, node[1]),
-            NodeKind.Choose => Tell(1, node[0]),
-            NodeKind.Intersect => TellOther(0) ?? TellOther(1),
-            NodeKind.Select when node[0].Rank > 0 && !node.Operator!.Reads(0) && !node.Operator.Body.IsRisky =>
-                Tell(0, Positions(node)) is { } told && (!IsDiagonal(node) || BandFits(node[0], context)) ? told : null,
-            NodeKind.Diagonal => Tell(0, Band(node[0], node.Columns, node[1])) is { } told && BandFits(node[0], context)
-                ? told
-                : null,
+            (NodeKind.Mask, [{ ProductMask: { } known } product, var mask]) when Implies(known, mask) => product,
+            (NodeKind.Mask, [_, var mask]) => Tell(0, mask),
+            (NodeKind.Choose, [var mask, ..]) => Tell(1, mask),
+            (NodeKind.Intersect, _) => TellOther(0) ?? TellOther(1),
+            (NodeKind.Diagonal, [var matrix, var k]) => TellDiagonal(matrix, node.Shape, k),
+            (NodeKind.Select, [{ Rank: 2 } matrix, { Kind: NodeKind.Literal } k]) when node.Operator!.Name == "diagonal" =>
+                TellDiagonal(matrix, node.Shape.Rows, k),
+            (NodeKind.Select, [{ Rank: > 0 }, ..]) when !node.Operator!.Reads(0) && !node.Operator.MayThrow =>
+                Tell(0, Node.Create(NodeKind.Select, node.Operator, [Everywhere(node.Shape), .. node.Inputs.Skip(1)])),
             _ => null,
         };
     }
@@ -47,27 +53,25 @@ internal sealed class MaskFirst : Pass
             return null;
         }
 
-        if (node.Kind == NodeKind.Product)
+        switch (node.Kind)
         {
-            return node.ProductMask is not { } old
-                ? node.With(node.Operation with { Marks = node.Operation.Marks | Marks.Masked }, [.. node.Inputs, mask])
-                : Implies(old, mask) ? null
-                : node.WithInput(node.Inputs.Count - 1,
-                    old.With(new Operation(NodeKind.Mask, old.Type, old.Rank, Marks: Marks.IsMask), old, mask));
-        }
-
-        if (node.Kind is not (NodeKind.Transpose or (>= NodeKind.Apply and <= NodeKind.Fallback)))
-        {
-            return null;
+            case NodeKind.Product:
+                return node.ProductMask is { } known && Implies(known, mask) ? null : node.WithMask(mask);
+            case NodeKind.Transpose:
+                mask = mask.Kind == NodeKind.Transpose ? mask.Inputs[0] : Node.Create(NodeKind.Transpose, null, mask);
+                break;
+            case not (NodeKind.Apply or NodeKind.Select or NodeKind.Intersect or NodeKind.Union or NodeKind.PaddedUnion or
+                NodeKind.Mask or NodeKind.Choose or NodeKind.Fallback):
+                return null;
         }
 
         // A union's operator runs only where both sides exist, so it never sees what stands in for one.
-        var isRisky = node.Operator?.Body.IsRisky == true;
-        var seesStandIns = watched || (isRisky && node.Kind == NodeKind.PaddedUnion);
-        var inner = node.Kind == NodeKind.Transpose ? mask.Transposed() : mask;
+        var mayThrow = node.Operator?.MayThrow == true;
+        var seesStandIns = watched || (mayThrow && node.Kind == NodeKind.PaddedUnion);
         for (var number = 0; number < node.Inputs.Count; number++)
         {
-            if (!(seesStandIns && HasStandIn(node, number)) && Restrict(node[number], inner, context, watched || isRisky) is { } fewer)
+            var isSafe = !(seesStandIns && HasStandIn(node, number));
+            if (isSafe && Restrict(node.Inputs[number], mask, context, watched || mayThrow) is { } fewer)
             {
                 return node.WithInput(number, fewer);
             }
@@ -80,37 +84,14 @@ internal sealed class MaskFirst : Pass
     private static bool HasStandIn(Node node, int input) =>
         node.Kind is NodeKind.Union or NodeKind.PaddedUnion || (node.Kind is NodeKind.Fallback or NodeKind.Choose && input == 0);
 
-    /// <summary>
-    /// The mask of a select that ignores values. A diagonal is stored, so that its few entries can drive dot products.
-    /// </summary>
-    private static Node Positions(Node select)
-    {
-        if (IsDiagonal(select))
-        {
-            return Band(select, select.Rows, select[1]);
-        }
-
-        var predicate = new Operator(select.Operator!.Parts with { Inputs = [typeof(bool), .. select.Operator.Inputs[1..]] });
-        return select.With(new Operation(NodeKind.Select, typeof(bool), select.Rank, predicate, Marks: Marks.IsMask),
-            [Everywhere(select.Rank, select.Rows, select.Columns), .. select.Inputs.Skip(1)]);
-    }
-
-    private static bool IsDiagonal(Node select) => select is { Rank: 2, Inputs.Count: 2 } && select.Operator!.Body ==
-        Terms.Binary(TermKind.Equal, Terms.Binary(TermKind.Subtract, Terms.Column, Terms.Row), Terms.Argument(1, typeof(long)));
-
-    private static bool BandFits(Node matrix, PassContext context) => context.Decide(data => data.Rows(matrix) <= 1 << 26);
-
-    private static Node Band(Node matrix, Extent length, Node k) =>
-        matrix.With(new Operation(NodeKind.ToDiagonal, typeof(bool), 2), Everywhere(1, Extent.One, length), k);
-
-    private static Node Everywhere(int rank, Extent rows, Extent columns) =>
-        new(new(NodeKind.Complement, typeof(bool), rank), rows, columns,
-            [new(new(NodeKind.Empty, typeof(bool), rank), rows, columns, [])]);
+    private static Node Everywhere(Shape shape) => Node.Create(NodeKind.Complement, null, Node.Empty(shape, typeof(bool)));
 
     private static bool Implies(Node mask, Node other) =>
-        Same(mask, other) || (mask.Kind == NodeKind.Mask && (Implies(mask[0], other) || Implies(mask[1], other)));
+        AreSame(mask, other) || (mask.Kind == NodeKind.Mask && mask.Inputs.Any(part => Implies(part, other)));
 
-    private static bool Same(Node a, Node b) =>
-        a == b || (a.Operation == b.Operation && (a.Operation.IsView || a.Kind == NodeKind.ToDiagonal) &&
-        a.Inputs.Zip(b.Inputs).All(pair => Same(pair.First, pair.Second)));
+    /// <summary>Knows the masks that this pass makes, since it makes them anew each time that it looks at a node.</summary>
+    private static bool AreSame(Node a, Node b) => a == b || (a.Kind == b.Kind && Equals(a.Operator, b.Operator) &&
+        a.Kind is NodeKind.Empty or NodeKind.Structure or NodeKind.Complement or NodeKind.Select or NodeKind.Transpose or
+            NodeKind.ToDiagonal &&
+        a.Inputs.Zip(b.Inputs).All(pair => AreSame(pair.First, pair.Second)));
 }

@@ -15,7 +15,7 @@ internal sealed class TransposeFolding : Pass
             Node.Create(node.Kind == NodeKind.ReduceRows ? NodeKind.ReduceColumns : NodeKind.ReduceRows, node.Monoid, inner[0]),
         { Kind: NodeKind.Product, Rank: 2, ProductMask: null, Operation.Filter: null } when AllTransposed(node) =>
             Flip(node).Transposed(),
-        { Kind: >= NodeKind.Apply and <= NodeKind.Fallback, Rank: 2, Operation.IsView: false } when AllTransposed(node) =>
+        { Rank: 2, Operation: { Traits.IsPointwise: true, IsView: false } } when AllTransposed(node) =>
             new Node(node.Operation with { Operator = node.Operator?.Mirrored }, node.Columns, node.Rows,
                 [.. node.Inputs.Select(input => input.Rank == 0 ? input : input[0])]).Transposed(),
         _ => null,
