@@ -31,7 +31,7 @@ internal sealed class BoundsChecker : IDisposable
 
             // Optimizing would take longer than the kernel runs, and could drop an access that is at fault.
             text = text.Replace("AggressiveOptimization", "NoOptimization", StringComparison.Ordinal);
-            return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, Rewrite(text)), assemblies);
+            return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, Rewrite(text, sabotage is null)), assemblies);
         };
     }
 
@@ -61,10 +61,10 @@ internal sealed class BoundsChecker : IDisposable
     }
 
     /// <summary>Every kernel passes through here parsed, so this is also where dead locals are looked for.</summary>
-    private static string Rewrite(string kernel)
+    private static string Rewrite(string kernel, bool isAsGenerated)
     {
         var syntax = CSharpSyntaxTree.ParseText(kernel).GetRoot();
-        return DeadLocals.Find(syntax) is { } dead
+        return isAsGenerated && DeadLocals.Find(syntax) is { } dead
             ? throw new InvalidOperationException($"A kernel never reads '{dead}':\n{kernel}")
             : AccessRewriter.Rewrite(syntax);
     }
