@@ -8,11 +8,13 @@ using Fusion.Planning;
 const BindingFlags All = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance;
 static IEnumerable<string> Members(Type type) => type.GetMembers(All)
     .Where(member => member is MethodBase { IsPublic: true } or MethodBase { IsFamily: true } or FieldInfo { IsPublic: true })
-    .Select(member => member is FieldInfo { IsLiteral: true } constant ? $"{member} = {constant.GetRawConstantValue()}" : $"{member}");
+    .Select(member =>
+        member is FieldInfo { IsLiteral: true } constant ? $"{member} = {constant.GetRawConstantValue()}" : $"{member}");
 
 if (args is ["list"])
 {
-    var assemblies = Directory.GetFiles(AppContext.BaseDirectory, "Fusion.*.dll").Select(file => Assembly.Load(Path.GetFileNameWithoutExtension(file)));
+    var assemblies = Directory.GetFiles(AppContext.BaseDirectory, "Fusion.*.dll").Select(
+        file => Assembly.Load(Path.GetFileNameWithoutExtension(file)));
     foreach (var type in assemblies.SelectMany(assembly => assembly.ExportedTypes))
     {
         Members(type).ToList().ForEach(member => Console.WriteLine($"{type.FullName}, {type.Assembly.GetName().Name}\t{member}"));
@@ -29,16 +31,19 @@ foreach (var members in released)
         .ForEach(member => Console.WriteLine($"{members.Key} has lost {member}"));
 }
 
-using var context = new Context(new() { Device = Device.Host, CostModel = new Pulls(), Passes = [new DropsAbs(), .. Pass.Default] });
+using var context =
+    new Context(new() { Device = Device.Host, CostModel = new Pulls(), Passes = [new DropsAbs(), .. Pass.Default] });
 using Profile profile = context.Profile();
 using var graph = Graph.FromEdges([(1, 2), (1, 3), (2, 3), (3, 4)], directed: false, context);
 var twice = graph.OutDegrees.Apply(UnaryOp.Abs<long>()).Apply(UnaryOp.Abs<long>()).Sum();
 Explanation explanation = twice.Explain();
-Console.Write($"types={released.Count > 50} rule={explanation.Rules[0]} degrees={twice.Wait()} triangles={graph.TriangleCount()} ");
+Console.Write(
+    $"types={released.Count > 50} rule={explanation.Rules[0]} degrees={twice.Wait()} triangles={graph.TriangleCount()} ");
 LaunchRecord product = profile.Launches.Last(launch => launch.Direction is not null);
 Statistics statistics = context.Statistics;
 DeviceTraffic traffic = statistics.Device;
-Console.WriteLine($"direction={product.Direction} copies={traffic.Uploads} emulator={DeviceInfo.List().Any(found => found.Kind == Device.IlgpuCpu)}");
+Console.WriteLine(
+    $"direction={product.Direction} copies={traffic.Uploads} emulator={DeviceInfo.List().Any(found => found.Kind == Device.IlgpuCpu)}");
 
 internal sealed class Pulls : CostModel
 {

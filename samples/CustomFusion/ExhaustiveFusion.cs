@@ -27,7 +27,8 @@ internal sealed class ExhaustiveFusion : FusionPass
             return;
         }
 
-        var entries = graph.Nodes.Union(graph.Edges.Select(edge => edge.From)).ToDictionary(node => node, node => Entries(graph, node));
+        var entries =
+            graph.Nodes.Union(graph.Edges.Select(edge => edge.From)).ToDictionary(node => node, node => Entries(graph, node));
         foreach (var nodes in graph.Nodes.Chunk(Window))
         {
             foreach (var kernel in BestDivision(nodes, set => Cost(graph, set, entries)))

@@ -3,8 +3,10 @@ using Fusion.Planning;
 using Fusion.Samples;
 using Fusion.Workbench;
 
-Pass[] exhaustive = [.. Pass.Default.Where(pass => pass is not FusionPass || pass.Name == "in-place-update"), new ExhaustiveFusion()];
-var comparison = Comparison.Run(Corpus.Capture(args.Length > 0 ? args : null), ("default", Pass.Default), ("exhaustive", exhaustive));
+Pass[] exhaustive =
+    [.. Pass.Default.Where(pass => pass is not FusionPass || pass.Name == "in-place-update"), new ExhaustiveFusion()];
+var comparison =
+    Comparison.Run(Corpus.Capture(args.Length > 0 ? args : null), ("default", Pass.Default), ("exhaustive", exhaustive));
 Console.Write(comparison);
 
 var report = Path.Combine(Path.GetTempPath(), "custom-fusion.html");

@@ -19,7 +19,9 @@ internal sealed record EngineSettings(PlanSettings Planning, int Threads, string
     public bool Checks { get; init; }
 }
 
-/// <summary>All that a context's waits share: memory, plans, back ends and counts. Each wait borrows an executor from it.</summary>
+/// <summary>
+/// All that a context's waits share: memory, plans, back ends and counts. Each wait borrows an executor from it.
+/// </summary>
 internal sealed class Engine
 {
     private const int MostPlanShapes = 1024;

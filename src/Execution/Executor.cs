@@ -40,7 +40,9 @@ internal sealed class Executor
         ClearSlots();
     }
 
-    /// <summary>Runs another plan over the request's values, which it leaves as they are. The caller releases the results.</summary>
+    /// <summary>
+    /// Runs another plan over the request's values, which it leaves as they are. The caller releases the results.
+    /// </summary>
     public Value[] RunAside(Plan plan, CancellationToken cancellation)
     {
         RunSteps(plan, mayOverwriteSources: false, cancellation);
@@ -65,7 +67,9 @@ internal sealed class Executor
         }
     }
 
-    /// <summary>Lets go of everything, scratch memory included: after a kernel has failed, its contents cannot be trusted.</summary>
+    /// <summary>
+    /// Lets go of everything, scratch memory included: after a kernel has failed, its contents cannot be trusted.
+    /// </summary>
     public void Release()
     {
         ClearSlots();
@@ -79,7 +83,8 @@ internal sealed class Executor
 
     private Plan FindPlan()
     {
-        var choices = engine.Plans.Find(Request.Key, static key => key.Copy()) ?? engine.Plans.GetOrAdd(Request.Key.Copy(), new());
+        var choices =
+            engine.Plans.Find(Request.Key, static key => key.Copy()) ?? engine.Plans.GetOrAdd(Request.Key.Copy(), new());
         var plan = choices.Find(Request);
         Telemetry.Planned(cached: plan is not null);
         if (plan is null)
@@ -205,14 +210,17 @@ var here = host.Choose(frame);
 
     /// <summary>The host's kernels for the steps after the running one. Once a device is in use, those may run there.</summary>
     private List<KernelSource> LookAhead(HostChoice current) =>
-        engine.Placement?.Accelerator is null ? new Preview(engine, Request, running!, slots).KernelsAfter(frame.Step, current) : [];
+        engine.Placement?.Accelerator is null
+            ? new Preview(engine, Request, running!, slots).KernelsAfter(frame.Step, current)
+            : [];
 
     /// <summary>An overwritten source no longer holds its old value. Its store now belongs to the step's result.</summary>
     private void GiveUpOverwritten(Step step)
     {
         for (var rest = frame.Overwritten; rest != 0; rest &= rest - 1)
         {
-            if (running!.Dag.Nodes[step.Inputs[System.Numerics.BitOperations.TrailingZeroCount(rest)].Slot].Argument is >= 0 and var source)
+            var slot = step.Inputs[System.Numerics.BitOperations.TrailingZeroCount(rest)].Slot;
+            if (running!.Dag.Nodes[slot].Argument is >= 0 and var source)
             {
                 ref var item = ref Request[source];
                 item.Value!.Release();

@@ -16,8 +16,8 @@ internal interface IBackend
     DeviceTraffic Traffic { get; }
 
     /// <summary>
-    /// The kernel and the views that it wants for these facts. It changes nothing, so that asking twice gives one answer; running,
-    /// compiling ahead and explaining all ask. The answer may be reused by the next call. It throws
+    /// The kernel and the views that it wants for these facts. It changes nothing, so that asking twice gives one answer;
+    /// running, compiling ahead and explaining all ask. The answer may be reused by the next call. It throws
     /// <see cref="StepRefusedException"/> for a step that it cannot run.
     /// </summary>
     Choice Choose(StepFrame frame);

@@ -28,7 +28,9 @@ internal sealed class Placement
     /// <summary>Always the accelerator. If it <paramref name="isRequired"/>, a step that it refuses is an error.</summary>
     public Placement(IBackend accelerator, bool isRequired) => (Accelerator, this.isRequired) = (accelerator, isRequired);
 
-    /// <summary>The accelerator that a search finds, if any. The search takes seconds, so it waits for work that repays it.</summary>
+    /// <summary>
+    /// The accelerator that a search finds, if any. The search takes seconds, so it waits for work that repays it.
+    /// </summary>
     public Placement(Func<IBackend?> search) => deferred = new(search);
 
     /// <summary>Null until one is in use.</summary>
@@ -75,7 +77,8 @@ internal sealed class Placement
     /// <summary>Notes what a step cost on the host.</summary>
     public void RanOnHost(StepFrame frame)
     {
-        if (deferred is not null && (StepNotes.Of(frame.Step).WasHeavy = frame.Touched >= frame.Settings.Planning.Costs.SmallestGpuStep))
+        if (deferred is not null &&
+            (StepNotes.Of(frame.Step).WasHeavy = frame.Touched >= frame.Settings.Planning.Costs.SmallestGpuStep))
         {
             Interlocked.Add(ref heavyWork, frame.Touched);
             foreach (var input in frame.GivenInputs)

@@ -35,7 +35,9 @@ internal sealed class Preview(Engine engine, Request request, Plan plan, Value?[
         return Expect(step, HostChooser.Choose(frame, onHost)).Describe(step) with { HostReason = hostReason };
 });
 
-    /// <summary>The kernels that the host is expected to want next, so that they compile together with the one it needs now.</summary>
+    /// <summary>
+    /// The kernels that the host is expected to want next, so that they compile together with the one it needs now.
+    /// </summary>
     public List<KernelSource> KernelsAfter(Step running, HostChoice current)
     {
         Expect(running, current);
@@ -59,7 +61,8 @@ internal sealed class Preview(Engine engine, Request request, Plan plan, Value?[
         {
             var (node, slot) = step.Outputs[output];
             var count = (long)Math.Ceiling(Math.Min(estimates.Entries(node), long.MaxValue / 2));
-            frame.Expected![slot] = choice.Expect(output, new(StorageFormat.Sparse, false, frame.Rows(node), frame.Columns(node), count));
+            frame.Expected![slot] =
+                choice.Expect(output, new(StorageFormat.Sparse, false, frame.Rows(node), frame.Columns(node), count));
         }
 
         return choice;

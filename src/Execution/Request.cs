@@ -5,7 +5,8 @@ namespace Fusion.Execution;
 
 /// <summary>
 /// One wait, as the engine gets it: numbered nodes, inputs first, with their sizes, the values of those that have one, and which
-/// of the others to store. It owns a reference to each value. It is refilled for each wait, so that a small one allocates nothing.
+/// of the others to store. It owns a reference to each value. It is refilled for each wait, so that a small one allocates
+/// nothing.
 /// </summary>
 internal sealed class Request : IFacts
 {

@@ -7,7 +7,9 @@ namespace Fusion.Execution;
 /// <summary>One step with its operands, as a back end gets it, and where that leaves the results. It is reused.</summary>
 internal sealed class StepFrame(Engine engine, Request request)
 {
-    /// <summary>One for each binding, borrowed. It is null for a product's rows, and for a value that is not computed yet.</summary>
+    /// <summary>
+    /// One for each binding, borrowed. It is null for a product's rows, and for a value that is not computed yet.
+    /// </summary>
     public readonly Value?[] Inputs = new Value?[Launch.MostOperands];
 
     /// <summary>One for each output, owned by the frame.</summary>
@@ -50,8 +52,8 @@ internal sealed class StepFrame(Engine engine, Request request)
         Step.Inputs[input].Transposed == transposed || Stored(input).HasTranspose ? AsRead(input, transposed) : null;
 
     /// <summary>
-    /// Copies to the host the inputs that lie elsewhere than at a back end's home. Even a context with no device may be given a value
-    /// that another left on one. It happens before a device is locked, so that no two locks are ever held.
+    /// Copies to the host the inputs that lie elsewhere than at a back end's home. Even a context with no device may be given a
+    /// value that another left on one. It happens before a device is locked, so that no two locks are ever held.
     /// </summary>
     public void BringInputs(object? home)
     {

@@ -20,7 +20,9 @@ internal sealed record Thresholds
     /// <summary>The terms from which a vector's push is cut into many tasks, whatever the threads.</summary>
     public long LargePush => 2 * Grain;
 
-    /// <summary>A smaller push gains from threads only if it updates in place: no later step must fetch what another core wrote.</summary>
+    /// <summary>
+    /// A smaller push gains from threads only if it updates in place: no later step must fetch what another core wrote.
+    /// </summary>
     public long LeastSharedPush { get; init; } = 2048;
 
     /// <summary>The terms that repay starting a bitmap for a vector's push, besides clearing it.</summary>
@@ -56,7 +58,9 @@ internal sealed record Thresholds
     /// <summary>The entries for each column that repay copying the vector into the order of the ranks at every product.</summary>
     public double LeastRankedUses { get; init; } = 8;
 
-    /// <summary>Ranks help if two entries share a column this many times as often as they would if all columns were alike.</summary>
+    /// <summary>
+    /// Ranks help if two entries share a column this many times as often as they would if all columns were alike.
+    /// </summary>
     public double LeastRankedSkew { get; init; } = 16;
 
     // Plans.
@@ -96,7 +100,9 @@ internal sealed record Thresholds
     /// <summary>A bitmap pays once one position in so many has an entry.</summary>
     public const int BitmapShare = 16;
 
-    /// <summary>A vector stays a bitmap down to one entry in so many positions, so that a frontier does not change back and forth.</summary>
+    /// <summary>
+    /// A vector stays a bitmap down to one entry in so many positions, so that a frontier does not change back and forth.
+    /// </summary>
     public const int LeastBitmapShare = 128;
 
     /// <summary>With fewer entries than one in so many rows, listing the rows is worth a search for each that is read.</summary>
@@ -108,7 +114,9 @@ internal sealed record Thresholds
     /// <summary>Updates turn a sparse vector into a bitmap once they have copied an entry for so many of its words.</summary>
     public const int WordsForCopiedEntry = 16;
 
-    /// <summary>A shorter bitmap is swept however thin it is; a longer one with under half an entry a word is listed first.</summary>
+    /// <summary>
+    /// A shorter bitmap is swept however thin it is; a longer one with under half an entry a word is listed first.
+    /// </summary>
     public const int LeastListedWords = 257;
 
     /// <summary>Full rows that do not fill a bitmap word are swept end to end, as one vector.</summary>
@@ -184,7 +192,9 @@ internal sealed record Thresholds
     /// <summary>Whole rows of a full factor are added if there is a term for so many positions of the result.</summary>
     public const double PositionsForDenseRowTerm = 4;
 
-    /// <summary>A row too wide for the usual workspace still gets an array of sums if it has a term for so many columns.</summary>
+    /// <summary>
+    /// A row too wide for the usual workspace still gets an array of sums if it has a term for so many columns.
+    /// </summary>
     public const double ColumnsForArrayTerm = 16;
 
     /// <summary>A pull may turn its vector into a bitmap of a word for each term, and so many more.</summary>
@@ -219,7 +229,9 @@ internal sealed record Thresholds
     /// <summary>With a thread to spare a second pays sooner; only exact results may depend on the threads so.</summary>
     public const double ScatterWorkForSecondTask = 2;
 
-    /// <summary>The ranges of columns of a push in buckets, and the parts of its frontier; a part's open buckets must stay in cache.</summary>
+    /// <summary>
+    /// The ranges of columns of a push in buckets, and the parts of its frontier; a part's open buckets must stay in cache.
+    /// </summary>
     public const int MostBuckets = 64;
 
     /// <summary>The least part of a push that is shared only for its update in place.</summary>
@@ -269,7 +281,9 @@ internal sealed record Thresholds
     /// <summary>So may one with this many for each of its factors' entries.</summary>
     public const long PositionsForFactorEntry = 8;
 
-    /// <summary>A group takes a row of dot products if rows fill one part in so many of it: its threads share the left row's cache lines.</summary>
+    /// <summary>
+    /// A group takes a row of dot products if rows fill one part in so many of it: its threads share the left row's cache lines.
+    /// </summary>
     public const int GroupShareOfRow = 4;
 
     /// <summary>The columns of a product's row that one thread of a GPU sums.</summary>

@@ -29,7 +29,8 @@ public sealed class Comparison
     public static Comparison Run(IEnumerable<Workload> workloads, params (string Name, IReadOnlyList<Pass> Passes)[] contenders)
     {
         ArgumentNullException.ThrowIfNull(contenders);
-        return Run(workloads, Array.ConvertAll(contenders, each => (each.Name, new ContextOptions { Passes = each.Passes, Device = Device.Host })));
+        return Run(workloads,
+            Array.ConvertAll(contenders, each => (each.Name, new ContextOptions { Passes = each.Passes, Device = Device.Host })));
     }
 
     /// <summary>The same for whole options, such as cost models, directions or devices.</summary>
@@ -39,7 +40,8 @@ public sealed class Comparison
         ArgumentNullException.ThrowIfNull(contenders);
         return contenders.Length == 0
             ? throw new ArgumentException("There is nothing to compare: give at least one contender.", nameof(contenders))
-            : new([.. workloads.Select(workload => Measure(workload ?? throw new ArgumentException("A workload is null.", nameof(workloads)), contenders))]);
+            : new([.. workloads.Select(workload =>
+                Measure(workload ?? throw new ArgumentException("A workload is null.", nameof(workloads)), contenders))]);
     }
 
     /// <summary>A table, with each contender's geometric mean speed at its foot.</summary>
@@ -65,7 +67,8 @@ public sealed class Comparison
             {
                 using var profile = replayer.Context.Profile();
                 replayer.RunAll();
-                return new Measurement(workload.Name, contenders[k].Name, times[k], profile, replayer.Problem, replayer.HasFailed);
+                return new Measurement(
+                    workload.Name, contenders[k].Name, times[k], profile, replayer.Problem, replayer.HasFailed);
             })];
         }
         finally
@@ -89,7 +92,9 @@ public sealed class Comparison
             var actual = replayer.Compute(wait);
             for (var k = 0; k < actual?.Length && replayer.Problem is null; k++)
             {
-                var difference = expected is null ? "the baseline failed" : Differences.Find(dag.Targets[k], expected[k], actual[k]);
+                var difference = expected is null
+                    ? "the baseline failed"
+                    : Differences.Find(dag.Targets[k], expected[k], actual[k]);
                 replayer.Problem = difference is null ? null : $"wait {wait + 1}, {dag.Describe(dag.Targets[k])}: {difference}";
             }
 

@@ -46,8 +46,10 @@ internal static class ComparisonReport
 
     private static IEnumerable<string[]> Cells(Measurement[][] rows)
     {
-        static string Number(double value, string format) => double.IsFinite(value) ? value.ToString(format, CultureInfo.InvariantCulture) : "";
-        static double Speed(Measurement[] row, int k) => row[0].HasFailed || row[k].HasFailed ? double.NaN : row[0].Time / row[k].Time;
+        static string Number(double value, string format) =>
+            double.IsFinite(value) ? value.ToString(format, CultureInfo.InvariantCulture) : "";
+        static double Speed(Measurement[] row, int k) =>
+            row[0].HasFailed || row[k].HasFailed ? double.NaN : row[0].Time / row[k].Time;
         foreach (var row in rows)
         {
             for (var k = 0; k < row.Length; k++)
@@ -55,14 +57,17 @@ internal static class ComparisonReport
                 var run = row[k];
                 string[] figures = run.HasFailed
                     ? ["", "", "", ""]
-                    : [Number(run.Time.TotalMilliseconds, "F3"), Number(Speed(row, k), "F2"), Number(run.Launches, "N0"), Number(run.Bytes, "N0")];
-                yield return [k == 0 ? run.Workload : "", run.Contender, .. figures, run.Problem ?? (k == 0 ? "baseline" : "agrees")];
+                    : [Number(run.Time.TotalMilliseconds, "F3"), Number(Speed(row, k), "F2"), Number(run.Launches, "N0"),
+                        Number(run.Bytes, "N0")];
+                var verdict = run.Problem ?? (k == 0 ? "baseline" : "agrees");
+                yield return [k == 0 ? run.Workload : "", run.Contender, .. figures, verdict];
             }
         }
 
         for (var k = 1; rows.Length > 1 && k < rows[0].Length; k++)
         {
-            var mean = Math.Exp(rows.Select(row => Math.Log(Speed(row, k))).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
+            var mean =
+                Math.Exp(rows.Select(row => Math.Log(Speed(row, k))).Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
             var agreeing = FormattableString.Invariant($"{rows.Count(row => row[k].Problem is null)} of {rows.Length} agree");
             yield return [k == 1 ? "geometric mean" : "", rows[0][k].Contender, "", Number(mean, "F2"), "", "", agreeing];
         }

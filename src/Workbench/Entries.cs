@@ -10,7 +10,9 @@ internal sealed record StoreShape(long Rows, long Columns, StorageFormat Format,
     public static StoreShape Of(Store store) => new(store.Rows, store.Columns, store.Format, store.Iso, store.Count);
 }
 
-/// <summary>A store's entries as plain arrays, in order. A full store lists no positions, and an iso one has a single value.</summary>
+/// <summary>
+/// A store's entries as plain arrays, in order. A full store lists no positions, and an iso one has a single value.
+/// </summary>
 internal sealed unsafe record Entries(long[] Rows, long[] Columns, byte[] Values)
 {
     public static long Positions(StoreShape shape) => shape.Format == StorageFormat.Full ? 0 : shape.Count;
@@ -23,7 +25,8 @@ internal sealed unsafe record Entries(long[] Rows, long[] Columns, byte[] Values
         var (shape, size) = (StoreShape.Of(store), store.ElementSize);
         if (Math.Max((double)Positions(shape) * sizeof(long), (double)ValueCount(shape) * size) > Array.MaxLength)
         {
-            throw new NotSupportedException(FormattableString.Invariant($"An operand of {store.Count} entries is too large for a workload's file."));
+            throw new NotSupportedException(
+                FormattableString.Invariant($"An operand of {store.Count} entries is too large for a workload's file."));
         }
 
         var entries = new Entries(new long[Positions(shape)], new long[Positions(shape)], new byte[ValueCount(shape) * size]);
@@ -64,7 +67,8 @@ internal sealed unsafe record Entries(long[] Rows, long[] Columns, byte[] Values
 
         fixed (void* rows = Rows, columns = Columns, values = &MemoryMarshal.GetArrayDataReference(Values))
         {
-            var tuples = new Tuples(shape.Count, new(rows, wide: true), new(columns, wide: true), new((byte*)values, shape.Iso ? 0 : Types.SizeOf(type)));
+            var tuples = new Tuples(shape.Count, new(rows, wide: true), new(columns, wide: true),
+                new((byte*)values, shape.Iso ? 0 : Types.SizeOf(type)));
             var built = Builder.Run(resources, type, shape.Rows, shape.Columns, tuples, out var repeats);
             return repeats
                 ? throw new InvalidDataException("an operand has two entries at one position")

@@ -21,7 +21,9 @@ public sealed class Measurement
     /// <summary>The bytes of all that its steps stored anew: the results, and whatever was not fused away.</summary>
     public long Bytes => Profile.Launches.Sum(launch => launch.BytesStored);
 
-    /// <summary>Null if every result agrees with the first contender's; otherwise the first difference, or what a wait threw.</summary>
+    /// <summary>
+    /// Null if every result agrees with the first contender's; otherwise the first difference, or what a wait threw.
+    /// </summary>
     public string? Problem { get; }
 
     /// <summary>Its plans and launches, from a run that was not timed.</summary>
@@ -32,5 +34,6 @@ public sealed class Measurement
 
     /// <summary>The figures on one line.</summary>
     public override string ToString() => FormattableString.Invariant(
-        $"{Workload}, {Contender}: {Time.TotalMilliseconds:F2} ms, {Launches} launches, {Bytes} bytes{(Problem is null ? "" : "; " + Problem)}");
+        $"{Workload}, {Contender}: {Time.TotalMilliseconds:F2} ms, {Launches} launches, {Bytes} bytes") +
+        (Problem is null ? "" : "; " + Problem);
 }

@@ -24,7 +24,8 @@ internal sealed record RecordedWait(RecordedNode[] Nodes)
             var (operation, mark, inputs) = recorded.Node;
             if (recorded.Operand >= 0)
             {
-                request.AddValue(operation, recorded.Rows, recorded.Columns, operand(recorded), mark == PlanKey.ByColumn, recorded.IsExpendable);
+                request.AddValue(operation, recorded.Rows, recorded.Columns, operand(recorded), mark == PlanKey.ByColumn,
+                    recorded.IsExpendable);
                 continue;
             }
 
@@ -35,6 +36,7 @@ internal sealed record RecordedWait(RecordedNode[] Nodes)
 
     /// <summary>Why the nodes do not fit together, or null.</summary>
     public static string? Fault(Request request) =>
-        request.Key.ToDag().Nodes.Where(node => !node.Operation.IsLeaf).Select(node => Verifier.Fault(node, node, [node], request))
+        request.Key.ToDag().Nodes.Where(node => !node.Operation.IsLeaf).Select(
+            node => Verifier.Fault(node, node, [node], request))
             .FirstOrDefault(fault => fault is not null);
 }

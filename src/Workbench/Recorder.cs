@@ -19,7 +19,9 @@ internal sealed class Recorder(int mostWaits)
             if (Waits.Count < mostWaits)
             {
                 Waits.Add(new([.. request.Key.Nodes().Select((node, k) => new RecordedNode(
-                    node, request[k].Rows, request[k].Columns, request[k].Value is { } value ? NumberOf(value.OnHost()) : -1, request[k].IsExpendable))]));
+                    node, request[k].Rows, request[k].Columns, request[k].Value is { } value
+                        ? NumberOf(value.OnHost())
+                        : -1, request[k].IsExpendable))]));
             }
         }
     }
@@ -30,7 +32,9 @@ internal sealed class Recorder(int mostWaits)
     /// </summary>
     private int NumberOf(Value value)
     {
-        object identity = value is Store s ? (s.ValueBlock, s.IndexBlock, s.OffsetBlock, s.BitBlock, s.Rows, s.Columns, s.Type) : value;
+        object identity = value is Store s
+            ? (s.ValueBlock, s.IndexBlock, s.OffsetBlock, s.BitBlock, s.Rows, s.Columns, s.Type)
+            : value;
         if (numbers.TryAdd(identity, Operands.Count))
         {
             Operands.Add(value is Store store ? store.Alias() : value);

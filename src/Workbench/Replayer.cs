@@ -7,7 +7,8 @@ namespace Fusion.Workbench;
 /// <summary>Runs one workload in a context of its own, whose operands gather their own transposes and other views.</summary>
 internal sealed class Replayer(Workload workload, ContextOptions options) : IDisposable
 {
-    private readonly Value[] operands = Array.ConvertAll(workload.Operands, operand => operand is Store store ? store.Alias() : operand);
+    private readonly Value[] operands =
+        Array.ConvertAll(workload.Operands, operand => operand is Store store ? store.Alias() : operand);
 
     public Context Context { get; } = new(options);
 
@@ -25,7 +26,8 @@ internal sealed class Replayer(Workload workload, ContextOptions options) : IDis
     }
 
     /// <summary>The time in the waits themselves.</summary>
-    public TimeSpan RunAll() => Enumerable.Range(0, workload.Waits).Aggregate(TimeSpan.Zero, (sum, number) => sum + Run(number, null));
+    public TimeSpan RunAll() =>
+        Enumerable.Range(0, workload.Waits).Aggregate(TimeSpan.Zero, (sum, number) => sum + Run(number, null));
 
     public void Dispose()
     {

@@ -7,10 +7,13 @@ namespace Fusion.Workbench;
 /// <summary>All that it takes to make up an operand that costs about what a real one does.</summary>
 /// <param name="Shape">Its size and format.</param>
 /// <param name="RowsByLength">How many rows have each number of entries, which decides how a product's work is spread.</param>
-/// <param name="Least">Its least finite value. Values keep within the real range, as they may be positions or a root's arguments.</param>
+/// <param name="Least">
+/// Its least finite value. Values keep within the real range, as they may be positions or a root's arguments.
+/// </param>
 /// <param name="Greatest">Its greatest.</param>
 /// <param name="Seed">Picks the positions and values.</param>
-internal sealed record StandIn(StoreShape Shape, SortedDictionary<long, long> RowsByLength, double Least, double Greatest, int Seed)
+internal sealed record StandIn(
+    StoreShape Shape, SortedDictionary<long, long> RowsByLength, double Least, double Greatest, int Seed)
 {
     public static StandIn For(Store store, int seed)
     {
@@ -21,7 +24,8 @@ internal sealed record StandIn(StoreShape Shape, SortedDictionary<long, long> Ro
         }
 
         var numbers = entries.Values.Chunk(store.ElementSize).Where(_ => IsNumber(store.Type))
-            .Select(bytes => Convert.ToDouble(SavedTerms.Box(store.Type, bytes), CultureInfo.InvariantCulture)).Where(double.IsFinite).DefaultIfEmpty().ToList();
+            .Select(bytes => Convert.ToDouble(SavedTerms.Box(store.Type, bytes), CultureInfo.InvariantCulture))
+                .Where(double.IsFinite).DefaultIfEmpty().ToList();
         return new(StoreShape.Of(store), lengths, numbers.Min(), numbers.Max(), seed);
     }
 
@@ -30,13 +34,15 @@ internal sealed record StandIn(StoreShape Shape, SortedDictionary<long, long> Ro
     {
         var (random, size) = (new Random(Seed), Types.SizeOf(type));
         long[] lengths = [.. RowsByLength.SelectMany(pair => Enumerable.Repeat(pair.Key, checked((int)pair.Value)))];
-        if (lengths.Sum() != Entries.Positions(Shape) || lengths.Length > Shape.Rows || lengths.Any(length => length > Shape.Columns))
+        if (lengths.Sum() != Entries.Positions(Shape) || lengths.Length > Shape.Rows ||
+            lengths.Any(length => length > Shape.Columns))
         {
             throw new InvalidDataException("a stand-in's row lengths do not fit its shape");
         }
 
         random.Shuffle(lengths);
-        long[] rows = [.. Distinct(random, lengths.Length, Shape.Rows).SelectMany((row, k) => Enumerable.Repeat(row, (int)lengths[k]))];
+        long[] rows =
+            [.. Distinct(random, lengths.Length, Shape.Rows).SelectMany((row, k) => Enumerable.Repeat(row, (int)lengths[k]))];
         long[] columns = [.. lengths.SelectMany(length => Distinct(random, length, Shape.Columns))];
         var values = new byte[Entries.ValueCount(Shape) * size];
         for (var at = 0; at < values.Length && IsNumber(type); at += size)

@@ -50,7 +50,9 @@ public sealed class Workload : IDisposable
         return new(name, [.. recorder.Waits], [.. recorder.Operands]);
     }
 
-    /// <summary>Opens a file that <see cref="Save"/> wrote. Any other throws <see cref="InvalidDataException"/> with the cause.</summary>
+    /// <summary>
+    /// Opens a file that <see cref="Save"/> wrote. Any other throws <see cref="InvalidDataException"/> with the cause.
+    /// </summary>
     public static Workload Load(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
@@ -58,8 +60,8 @@ public sealed class Workload : IDisposable
     }
 
     /// <summary>
-    /// Writes it to one file. A lambda that uses your own methods or structs cannot be saved: <see cref="NotSupportedException"/> then
-    /// names it, and no file is touched.
+    /// Writes it to one file. A lambda that uses your own methods or structs cannot be saved: <see cref="NotSupportedException"/>
+    /// then names it, and no file is touched.
     /// </summary>
     public void Save(string path)
     {
@@ -68,8 +70,8 @@ public sealed class Workload : IDisposable
     }
 
     /// <summary>
-    /// The same waits over random vectors and matrices with the shapes, formats, row lengths and value ranges of the real ones. Its
-    /// file holds only those figures and the seed, besides the scalars and index lists.
+    /// The same waits over random vectors and matrices with the shapes, formats, row lengths and value ranges of the real ones.
+    /// Its file holds only those figures and the seed, besides the scalars and index lists.
     /// </summary>
     public Workload WithStandIns(int seed = 1)
     {
@@ -80,7 +82,8 @@ public sealed class Workload : IDisposable
     }
 
     /// <summary>Runs the waits in a new context with these options, until they are warm, and measures them.</summary>
-    public Measurement Replay(ContextOptions? options = null) => Comparison.Run([this], ("replay", options ?? new())).Measurements[0];
+    public Measurement Replay(ContextOptions? options = null) =>
+        Comparison.Run([this], ("replay", options ?? new())).Measurements[0];
 
     /// <summary>The name and the number of waits.</summary>
     public override string ToString() => FormattableString.Invariant($"{Name}, {Waits} waits");

@@ -2,7 +2,8 @@ using System.CommandLine;
 using System.Diagnostics;
 using Fusion.Programs;
 
-Option<int> Number(string name, int usual, string meaning) => new(name) { Description = meaning, DefaultValueFactory = _ => usual };
+Option<int> Number(string name, int usual, string meaning) =>
+    new(name) { Description = meaning, DefaultValueFactory = _ => usual };
 var shapes = Number("--shapes", 20_000, "The fewest distinct program shapes.");
 var executions = Number("--executions", 1_000_000, "The fewest executions in all.");
 var seed = Number("--seed", 1, "Picks the programs and their data.");

@@ -1,6 +1,8 @@
 namespace Fusion.Core.Tests;
 
-/// <summary>A position that the program computes is checked against its vector, even where it folds to the entry's own index.</summary>
+/// <summary>
+/// A position that the program computes is checked against its vector, even where it folds to the entry's own index.
+/// </summary>
 public abstract class ComputedPositionTests(bool blocking) : InBothModes(blocking)
 {
     [Theory]

@@ -71,7 +71,8 @@ public abstract class LawTests(bool blocking) : InBothModes(blocking)
     public void SoDoTheTasksOfALongOne()
     {
         var random = new Random(TestEnvironment.Seed);
-        var shears = Enumerable.Range(0, 200_000).Select(_ => random.Next(2) == 0 ? new Block(1, 1, 0, 1) : new(1, 0, 1, 1)).ToArray();
+        var shears =
+            Enumerable.Range(0, 200_000).Select(_ => random.Next(2) == 0 ? new Block(1, 1, 0, 1) : new(1, 0, 1, 1)).ToArray();
 
         Assert.Equal(shears.Aggregate((a, b) => a * b), Dense(shears).Reduce(Monoid.Times<Block>()).Wait());
     }
@@ -111,7 +112,9 @@ public abstract class LawTests(bool blocking) : InBothModes(blocking)
             new((x.A * y.A) + (x.B * y.C), (x.A * y.B) + (x.B * y.D), (x.C * y.A) + (x.D * y.C), (x.C * y.B) + (x.D * y.D));
     }
 
-    /// <summary>A sum writes the digits one after the other, so it does not commute, and products do not distribute over it.</summary>
+    /// <summary>
+    /// A sum writes the digits one after the other, so it does not commute, and products do not distribute over it.
+    /// </summary>
     private readonly record struct Text(long Digits)
     {
         public static Text operator +(Text x, Text y) => new((x.Digits * (y.Digits < 10 ? 10 : 100)) + y.Digits);

@@ -40,7 +40,8 @@ public sealed class SparsityTests : IDisposable
             a.Assign(a.MxM(b, Ring));
         }
 
-        Assert.Equal(Enumerable.Range(0, 12).Select(round => ((long)round, 3L, round << (12 - round))), a.Entries().Select(entry => (entry.Row, entry.Column, entry.Value)));
+        Assert.Equal(Enumerable.Range(0, 12).Select(round => ((long)round, 3L, round << (12 - round))), a.Entries()
+            .Select(entry => (entry.Row, entry.Column, entry.Value)));
     }
 
     [Fact]

@@ -32,7 +32,8 @@ public sealed class FoldOrderTests
     {
         using var context = Route.PoclAsGpu.Context(new() { Direction = direction });
         using var x = Vector.FromDense<Affine>(Maps, context);
-        using var column = Matrix.FromEntries<Affine>(Size, 3, [.. Enumerable.Range(0, Size)], new int[Size], Maps, null, context);
+        using var column =
+            Matrix.FromEntries<Affine>(Size, 3, [.. Enumerable.Range(0, Size)], new int[Size], Maps, null, context);
 
         var product = x.VxM(column, Semiring.Create(Monoid.Times<Affine>(), BinaryOp.First<Affine>()));
 

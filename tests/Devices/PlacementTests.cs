@@ -42,6 +42,26 @@ public sealed class PlacementTests
         Assert.Equal(default, context.Statistics.Device);
     }
 
+    [Theory]
+    [InlineData(Direction.Auto)]
+    [InlineData(Direction.Pull)]
+    public void ExplainShowsTheKernelsThatThenRun(Direction direction)
+    {
+        using var strict = Route.Pocl.Context();
+        using var context = new Context(strict.Options with { Direction = direction });
+        using var a = Matrix.FromEntries<long>(3, 3, [0, 0, 1, 2], [1, 2, 2, 0], [1, 2, 3, 4], context: context);
+        using var x = Vector.FromDense<long>([1, 10, 100], context);
+        using var profile = context.Profile();
+        var ring = Semiring.PlusTimes<long>();
+
+        foreach (var total in new[] { x.VxM(a, ring).Sum(), x.VxM(a, ring).Max(), a.MxM(a, ring).Sum(), (a * a.T).Sum() })
+        {
+            var explained = Assert.Single(total.Explain().Sources);
+            total.Wait();
+            Assert.Equal(explained, profile.Launches[^1].Source);
+        }
+    }
+
     [Fact]
     public void WhatADeviceLacksOrCannotHoldGoesToTheHost()
     {

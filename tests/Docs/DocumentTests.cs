@@ -12,7 +12,7 @@ public sealed partial class DocumentTests
     private static readonly string[] Imports =
     [
         "System", "System.Collections.Generic", "System.IO", "System.Linq", "System.Threading", "System.Threading.Tasks",
-        "Fusion", "Fusion.Algorithms", "Fusion.Data", "Fusion.IO",
+        "Fusion", "Fusion.Algorithms", "Fusion.Data", "Fusion.IO", "Fusion.Planning", "Fusion.Workbench",
     ];
 
     private static readonly MetadataReference[] References =

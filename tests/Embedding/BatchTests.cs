@@ -127,7 +127,8 @@ public sealed class BatchTests : IDisposable
         new($"static class Kernel {{ public const int Answer = {answer}; }}", []);
 
     /// <summary>A profile shows a kernel with its plan's names, and the cache has it with its own.</summary>
-    private static string Unnamed(string source) => Regex.Replace(source, @"//.*\n|\b(n\d+[a-z]?|x\d+|out\d+|product|fed)(?![a-z])", "");
+    private static string Unnamed(string source) =>
+        Regex.Replace(source, @"//.*\n|\b(n\d+[a-z]?|x\d+|out\d+|product|fed)(?![a-z])", "");
 
     private static int AnswerOf(Type kernel) => (int)kernel.GetField("Answer")!.GetValue(null)!;
 

@@ -13,7 +13,8 @@ public sealed class FusionTests
     [Fact]
     public void TheBuiltInFusionsAndMaskFirstPlanAlikeFromHere()
     {
-        Pass[] copies = [new MaskFirst(), new ProductFusion(), new ProductChains(), new ElementWiseFusion(), new SharedSweeps(), new InPlaceUpdate()];
+        Pass[] copies = [new MaskFirst(), new ProductFusion(), new ProductChains(), new ElementWiseFusion(), new SharedSweeps(),
+            new InPlaceUpdate()];
         Assert.All(copies, copy => Assert.Same(GetType().Assembly, copy.GetType().Assembly));
         Assert.Empty(Pass.Default.OfType<FusionPass>().Select(pass => pass.Name).Except(copies.Select(copy => copy.Name)));
         var passes = Pass.Default.Select(pass => Array.Find(copies, copy => copy.Name == pass.Name) ?? pass).ToList();
@@ -94,7 +95,8 @@ public sealed class FusionTests
 
         using var context = new Context(new() { Passes = [.. Rewrites, new Fuses(Meddle)], Device = Device.Host });
         var forms = TestEnvironment.Number("FUSION_PLANNER_FORMS", 24);
-        new Suite(TestEnvironment.Seed) { Cases = cases, Forms = forms, DataSets = 3, MostOperations = 12, Hostile = true }.Check(context);
+        new Suite(TestEnvironment.Seed) { Cases = cases, Forms = forms, DataSets = 3, MostOperations = 12, Hostile =
+            true }.Check(context);
         Assert.True(merges > 0);
     }
 

@@ -13,7 +13,8 @@ public sealed class NodeBuildingTests
     {
         static Expr[] Program(Operands o) =>
         [
-            o.A.MxM(o.B.T, PlusTimes, mask: !o.C.Structure).Select(a => a > 9).ReduceRows(Sum).Gather(o.V).Scatter(o.U, Order, Sum),
+            o.A.MxM(o.B.T, PlusTimes, mask: !o.C.Structure).Select(a => a > 9).ReduceRows(Sum).Gather(o.V)
+                .Scatter(o.U, Order, Sum),
             o.A.BroadcastRows(o.U, Plus).BroadcastColumns(o.V, Plus).RowTopK(2).Diagonal(1).ToDiagonal(0).ReduceColumns(Sum),
             o.Sparse(3, 3, 1).Kronecker(o.Sparse(4, 4, 2), BinaryOp.Times<long>()).Extract(1..5, 2..10).Apply(a => -a).Sum(),
             o.Sparse(6, 6, 3).Kronecker(o.Sparse(8, 8, 3), BinaryOp.Times<long>()).MxV(o.U, PlusTimes),
@@ -23,10 +24,12 @@ public sealed class NodeBuildingTests
         var rebuilder = new Rebuilder();
 
         // Only that rule makes a reshape.
-        using Operands o = new(Pass.Default.Single(pass => pass.Name == "implicit-kronecker"), rebuilder), blocking = new(new ContextOptions { Blocking = true });
+        using Operands o = new(Pass.Default.Single(pass => pass.Name == "implicit-kronecker"), rebuilder), blocking =
+            new(new ContextOptions { Blocking = true });
 
         Assert.Equal(Read(Program(blocking)), Read(Program(o)));
-        Assert.Equal([NodeKind.Source, NodeKind.Literal, NodeKind.Indices, NodeKind.Empty], Enum.GetValues<NodeKind>().Except(rebuilder.Kinds));
+        Assert.Equal([NodeKind.Source, NodeKind.Literal, NodeKind.Indices, NodeKind.Empty], Enum.GetValues<NodeKind>()
+            .Except(rebuilder.Kinds));
     }
 
     [Fact]
@@ -49,7 +52,8 @@ public sealed class NodeBuildingTests
     [Fact]
     public void APassCannotKeepWhatALambdaCapturedInOneRun()
     {
-        using var o = new Operands(new Replaces(NodeKind.Apply, node => Node.Create(NodeKind.Apply, node.Operator, node.Inputs[0])));
+        using var o =
+            new Operands(new Replaces(NodeKind.Apply, node => Node.Create(NodeKind.Apply, node.Operator, node.Inputs[0])));
         var factor = o.U[0];
         var error = Assert.Throws<InvalidOperationException>(() => o.U.Apply(u => u * factor).Wait());
         Assert.Contains("has 1 inputs and needs 2", error.Message, StringComparison.Ordinal);

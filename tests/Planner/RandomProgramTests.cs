@@ -22,7 +22,8 @@ public sealed class RandomProgramTests
     [MemberData(nameof(RuleTests.Rules), MemberType = typeof(RuleTests))]
     public void AgreeWithTheRuleAloneOn(string rule)
     {
-        using var context = new Context(new() { Passes = [Pass.Default.Single(pass => pass.Name == rule)], Device = Device.Host });
+        using var context =
+            new Context(new() { Passes = [Pass.Default.Single(pass => pass.Name == rule)], Device = Device.Host });
         var candidates = new[] { Cases.Chains, Cases.Programs }.SelectMany(cases =>
             (Programs with { Cases = cases, Forms = 60 * Firings, Hostile = true }).WhereRuleFires(rule, context).Take(Firings));
         var fired = 0;

@@ -4,8 +4,8 @@ using Microsoft.CodeAnalysis.CSharp;
 namespace Fusion.Planner.Tests;
 
 /// <summary>
-/// Generated source is read by people, so changes to it are reviewed. Each snapshot is of a kernel that ran. The width of SIMD lanes
-/// depends on the machine, so these compute in <c>short</c>, which gets none.
+/// Generated source is read by people, so changes to it are reviewed. Each snapshot is of a kernel that ran. The width of SIMD
+/// lanes depends on the machine, so these compute in <c>short</c>, which gets none.
 /// </summary>
 public sealed class SourceTests : IDisposable
 {
@@ -18,10 +18,12 @@ public sealed class SourceTests : IDisposable
     public void Dispose() => o.Dispose();
 
     [Fact]
-    public void AMaskedProductWithItsSum() => Match("masked-sum", "dot", () => o.A.MxM(o.B.T, Ring).Mask(o.Sparse(48, 48, 1).Structure).Sum());
+    public void AMaskedProductWithItsSum() =>
+        Match("masked-sum", "dot", () => o.A.MxM(o.B.T, Ring).Mask(o.Sparse(48, 48, 1).Structure).Sum());
 
     [Fact]
-    public void AProductReducedByRows() => Match("product-rows", "Gustavson", () => o.AB.Apply(a => a * a).ReduceRows(Monoid.Max<short>()));
+    public void AProductReducedByRows() =>
+        Match("product-rows", "Gustavson", () => o.AB.Apply(a => a * a).ReduceRows(Monoid.Max<short>()));
 
     [Fact]
     public void AMergeOfSparseMatrices() => Match("merge", "merge", () => ((o.A + o.B) * o.C).Select(a => a > 3));
@@ -30,13 +32,16 @@ public sealed class SourceTests : IDisposable
     public void ASweepOfVectors() => Match("sweep", "sweep", () => ((o.U * 3) + o.V).Cast<short>());
 
     [Fact]
-    public void APushFromAFewVertices() => Match("push", "push", () => Frontier(2).VxM(Graph, Ring).Mask(!Frontier(Large / 2).Structure));
+    public void APushFromAFewVertices() =>
+        Match("push", "push", () => Frontier(2).VxM(Graph, Ring).Mask(!Frontier(Large / 2).Structure));
 
     [Fact]
-    public void APushFromMany() => Match("push-buckets", "push in buckets", () => Frontier(Large / 4).VxM(o.Sparse(Large, Large, 12), Ring));
+    public void APushFromMany() =>
+        Match("push-buckets", "push in buckets", () => Frontier(Large / 4).VxM(o.Sparse(Large, Large, 12), Ring));
 
     [Fact]
-    public void APullIntoWhatIsLeft() => Match("pull", "pull", () => Graph.MxV(Frontier(Large / 2), Ring).Mask(!Frontier(Large / 2).Structure));
+    public void APullIntoWhatIsLeft() =>
+        Match("pull", "pull", () => Graph.MxV(Frontier(Large / 2), Ring).Mask(!Frontier(Large / 2).Structure));
 
     [Fact]
     public void APullOfAFullVectorOnceSlicesHavePaid()

@@ -9,7 +9,9 @@ public enum Cases
     /// <summary>A chain of operations that some rewrite or kernel looks for, with random operands.</summary>
     Chains,
 
-    /// <summary>Dozens of rounds with few reads. They spread values over every position, so they are for non-blocking mode.</summary>
+    /// <summary>
+    /// Dozens of rounds with few reads. They spread values over every position, so they are for non-blocking mode.
+    /// </summary>
     Loops,
 
     /// <summary>One call of the C API with a random mask, accumulator, descriptor and formats.</summary>

@@ -63,8 +63,10 @@ public sealed class ComparisonTests : IDisposable
             Assert.InRange(loaded.Waits, 1, 40);
         });
         var calls = File.ReadAllText(Path.Combine(TestEnvironment.Root, "src", "Workbench", "Corpus", "AlgorithmCorpus.cs"));
-        var algorithms = typeof(Algorithms.Graph).Assembly.ExportedTypes.Where(type => type.IsAbstract && type.IsSealed && type.Name != "Generators");
-        Assert.All(algorithms, type => Assert.Contains(type.GetMethods(), method => calls.Contains($".{method.Name}", StringComparison.Ordinal) && method.IsStatic));
+        var algorithms = typeof(Algorithms.Graph).Assembly.ExportedTypes.Where(
+            type => type.IsAbstract && type.IsSealed && type.Name != "Generators");
+        Assert.All(algorithms, type => Assert.Contains(type.GetMethods(), method =>
+            calls.Contains($".{method.Name}", StringComparison.Ordinal) && method.IsStatic));
     }
 
     [Fact]

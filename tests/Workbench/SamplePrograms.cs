@@ -7,7 +7,9 @@ internal static class SamplePrograms
 {
     public static Context NewContext() => new(new() { Device = Device.Host });
 
-    /// <summary>Three waits, with every kind of operand: each format, one value for all, a transpose, scalars and indices.</summary>
+    /// <summary>
+    /// Three waits, with every kind of operand: each format, one value for all, a transpose, scalars and indices.
+    /// </summary>
     public static Workload Mixed(Context context) => Workload.Capture("mixed <b>", () =>
     {
         using var current = context.Use();
@@ -22,5 +24,6 @@ internal static class SamplePrograms
     }, context);
 
     public static string Shape(Measurement run) =>
-        string.Join('\n', run.Profile.Launches.Select(launch => $"{launch.Name} {launch.Variant} {launch.EntriesStored}\n{launch.Source}"));
+        string.Join('\n',
+            run.Profile.Launches.Select(launch => $"{launch.Name} {launch.Variant} {launch.EntriesStored}\n{launch.Source}"));
 }

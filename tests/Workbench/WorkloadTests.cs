@@ -52,15 +52,18 @@ public sealed class WorkloadTests : IDisposable
     {
         using var x = Vector.FromDense<long>([1, 2], context);
         void Twice() => Assert.Equal((3, 2), (x.Sum().Wait(), x.Max().Wait()));
-        using Workload whole = Workload.Capture("whole", Twice, context), first = Workload.Capture("first", Twice, context, mostWaits: 1);
+        using Workload whole = Workload.Capture("whole", Twice, context), first =
+            Workload.Capture("first", Twice, context, mostWaits: 1);
         Assert.Equal((2, 1), (whole.Waits, first.Waits));
     }
 
     [Fact]
     public void StandInsHaveTheRowLengthsAndRangeOfTheRealOperands()
     {
-        long[] rows = [.. Enumerable.Range(0, 300).Select(k => (long)Math.Sqrt(k))], columns = [.. Enumerable.Range(0, 300).Select(k => (long)k)];
-        using var a = Matrix.FromEntries<long>(40, 300, rows, columns, Array.ConvertAll(columns, k => 10 + (k % 11)), context: context);
+        long[] rows = [.. Enumerable.Range(0, 300).Select(k => (long)Math.Sqrt(k))], columns =
+            [.. Enumerable.Range(0, 300).Select(k => (long)k)];
+        using var a =
+            Matrix.FromEntries<long>(40, 300, rows, columns, Array.ConvertAll(columns, k => 10 + (k % 11)), context: context);
         using var real = Workload.Capture("rows", () =>
         {
             a.RowCounts().Select(length => length > 20).Wait();

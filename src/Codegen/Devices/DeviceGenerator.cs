@@ -56,7 +56,8 @@ internal static class DeviceGenerator
             .Select(term => term.Number).Distinct().Order();
         foreach (var operand in probed.Where(program.IsAligned))
         {
-            kernel.Code.Let(Probe(kernel, operand, kernel.NameOf(operand)) is { } at ? $"int {kernel.NameOf(operand)}At = {at};" : "");
+            kernel.Code.Let(
+                Probe(kernel, operand, kernel.NameOf(operand)) is { } at ? $"int {kernel.NameOf(operand)}At = {at};" : "");
         }
 
         var printer = kernel.Printer().Expect(needs);
@@ -69,7 +70,8 @@ internal static class DeviceGenerator
         sinks.ForEach(sink => sink.Element(printer));
     }
 
-    private static string? Probe(KernelText kernel, int operand, string name) => kernel.Program.Variant.Forms[operand].Holding switch
+    private static string? Probe(KernelText kernel, int operand, string name) =>
+        kernel.Program.Variant.Forms[operand].Holding switch
     {
         Holding.Inline => null,
         Holding.Compressed when !kernel.Program.Variant.Drives(operand) =>

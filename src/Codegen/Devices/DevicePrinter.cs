@@ -85,7 +85,9 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, S
     };
 
     private static Snippet Logical(TermKind kind, Snippet a, Snippet b) =>
-        kind == TermKind.Equal ? Operation($"!({a} ^ {b})") : Operation($"{a} {(kind == TermKind.NotEqual ? "^" : Symbol(kind))} {b}");
+        kind == TermKind.Equal
+            ? Operation($"!({a} ^ {b})")
+            : Operation($"{a} {(kind == TermKind.NotEqual ? "^" : Symbol(kind))} {b}");
 
     private static Snippet Convert(Snippet a, Type from, Type to)
     {

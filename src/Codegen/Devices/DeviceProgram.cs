@@ -71,7 +71,9 @@ internal sealed class DeviceProgram
 
     public Delivery[] Deliveries { get; }
 
-    /// <summary>Whether a total does not commute, so that each thread must take a run of positions, and the threads be in order.</summary>
+    /// <summary>
+    /// Whether a total does not commute, so that each thread must take a run of positions, and the threads be in order.
+    /// </summary>
     public bool KeepsOrder => Array.Exists(Sinks, sink => sink is { Kind: SinkKind.Total, Fold.Commutes: false });
 
     /// <summary>
@@ -101,7 +103,8 @@ internal sealed class DeviceProgram
     public Form ResultForm(int sink)
     {
         var isStore = Deliveries[sink] == Delivery.Store;
-        var isFull = isStore && (Sinks[sink].Present == Terms.True || (PresenceOf(sink) is >= 0 and var k && Variant.Forms[k].Holding == Holding.Full));
+        var isFull = isStore && (Sinks[sink].Present == Terms.True ||
+            (PresenceOf(sink) is >= 0 and var k && Variant.Forms[k].Holding == Holding.Full));
         var isCompressed = Deliveries[sink] == Delivery.Owned || (isStore && !Variant.IsDense);
         return new(isCompressed ? Holding.Compressed : isFull ? Holding.Full : Holding.Bitmap, Iso[sink]);
     }

@@ -37,7 +37,8 @@ internal static class DeviceTypes
             _ => value,
         };
 
-    public static Snippet Load(Type type, Snippet element) => type == typeof(bool) ? Snippet.Operation($"{element} != 0") : Extend(type, element);
+    public static Snippet Load(Type type, Snippet element) =>
+        type == typeof(bool) ? Snippet.Operation($"{element} != 0") : Extend(type, element);
 
     public static string Store(Type type, Snippet value) =>
         type == typeof(bool) ? $"(byte)({value} ? 1 : 0)"

@@ -148,7 +148,9 @@ internal sealed class KernelText
 
         if (form.Holding is Holding.Immediate or Holding.Missing)
         {
-            return presence ? (form.Holding == Holding.Immediate ? Snippet.True : Snippet.False) : FromBits(term.Type, name + "Bits");
+            return presence
+                ? (form.Holding == Holding.Immediate ? Snippet.True : Snippet.False)
+                : FromBits(term.Type, name + "Bits");
         }
 
         var isOneValue = Program.Spec.Operands[term.Number].Access == Access.Scalar || (form.Iso && !presence);

@@ -27,7 +27,8 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
             Walk.MergePull => () => Merge(
                 Right + "Offsets", ["i = 0", "j = row", $"k = {Right}Columns[p]", $"{Left}At = k", $"{Right}At = p"]),
             Walk.MergeDense => () => Merge(
-                Left + "Offsets", ["i = row", "j = lane", $"k = {Left}Columns[p]", $"{Left}At = p", $"{Right}At = k * lanes + j"]),
+                Left + "Offsets",
+                ["i = row", "j = lane", $"k = {Left}Columns[p]", $"{Left}At = p", $"{Right}At = k * lanes + j"]),
             Walk.Push => Push,
             Walk.BalancedPush => BalancedPush,
             Walk.Gustavson => Gustavson,

@@ -12,8 +12,11 @@ internal static class Consumer
         var walked = kernel.Variant.Drivers;
         Array.ForEach(kernel.Sinks, sink => walked |= sink.Updates >= 0 ? 1u << sink.Updates : 0);
         var purpose = $"Computes {string.Join(", ", kernel.Spec.Names.Sinks)}, by " +
-            (kernel.Variant.Has(Traits.Sweep) ? "sweeping the positions 64 at a time." : "merging the entries of the sparse operands.");
-        using var method = new KernelMethod(code, kernel, purpose, "void Consume" + KernelMethod.Range(kernel.Variant), terms, walked);
+            (kernel.Variant.Has(Traits.Sweep)
+                ? "sweeping the positions 64 at a time."
+                : "merging the entries of the sparse operands.");
+        using var method =
+            new KernelMethod(code, kernel, purpose, "void Consume" + KernelMethod.Range(kernel.Variant), terms, walked);
         var walk = new RowWalk(method, kernel.Active, kernel.Variant.Drivers, terms);
         var sinks = kernel.Sinks.Select((_, number) => SinkWriter.For(method, walk, number)).ToList();
         var visiting = sinks.FindAll(sink => sink.Needs.Length > 0);

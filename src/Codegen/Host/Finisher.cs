@@ -7,7 +7,8 @@ internal static class Finisher
     {
         var isoValues = kernel.Sinks.Where((_, number) => kernel.IsoSinks[number]).Select(sink => sink.Value);
         using var method = new KernelMethod(
-            code, kernel, "Runs once at the end: joins the tasks' folds, and writes values that all entries share.", "void Finish(Launch launch)", isoValues);
+            code, kernel, "Runs once at the end: joins the tasks' folds, and writes values that all entries share.",
+            "void Finish(Launch launch)", isoValues);
         for (var number = 0; number < kernel.Sinks.Length; number++)
         {
             var (sink, output) = (kernel.Sinks[number], $"launch.Outputs[{number}]");

@@ -11,7 +11,8 @@ internal sealed class KernelMethod : IDisposable
     private readonly CodeWriter.Scope scope;
 
     /// <summary>Opens the method, and loads the operands that the terms mention or that have a bit among those walked.</summary>
-    public KernelMethod(CodeWriter code, Specialization kernel, string purpose, string signature, IEnumerable<Term> terms, uint walked = 0)
+    public KernelMethod(
+        CodeWriter code, Specialization kernel, string purpose, string signature, IEnumerable<Term> terms, uint walked = 0)
     {
         (Code, Kernel) = (code, kernel);
         code.Blank();
@@ -58,11 +59,15 @@ internal sealed class KernelMethod : IDisposable
 
     public Reader this[int operand] => readers[operand];
 
-    /// <summary>The parameters of a method that takes a vector's columns low..high, or a matrix's visited rows first..last.</summary>
+    /// <summary>
+    /// The parameters of a method that takes a vector's columns low..high, or a matrix's visited rows first..last.
+    /// </summary>
     public static string Range(Variant variant) =>
         $"(Launch launch, Workspace work, int task, {(variant.Has(Traits.Vector) ? "long low, long high" : "long first, long last")})";
 
-    /// <summary>A printer for one scope. The row, inner and column indices are i, k and j unless the leaves say otherwise.</summary>
+    /// <summary>
+    /// A printer for one scope. The row, inner and column indices are i, k and j unless the leaves say otherwise.
+    /// </summary>
     public TermPrinter Printer(Func<Term, Snippet?> leaf, bool branches = false)
     {
         Snippet? Leaf(Term term, TermPrinter printer) => Known(term, printer) ?? leaf(term) ?? Index(term);
@@ -75,7 +80,9 @@ internal sealed class KernelMethod : IDisposable
 
     public Snippet Invariant(Term term) => Printer(_ => null).Print(term);
 
-    /// <summary>Writes <c>total = combine(total, value)</c>. A running minimum in a local rarely changes, so there it branches.</summary>
+    /// <summary>
+    /// Writes <c>total = combine(total, value)</c>. A running minimum in a local rarely changes, so there it branches.
+    /// </summary>
     public void Accumulate(Fold fold, Snippet total, Snippet value, bool lanes = false)
     {
         value = fold.IsSum ? value : Code.Keep(value);
@@ -103,7 +110,9 @@ internal sealed class KernelMethod : IDisposable
         Accumulate(fold, total, value, lanes);
     }
 
-    /// <summary>Opens a matrix's loop over the visited rows, with r counting them and i the row itself. A vector has none.</summary>
+    /// <summary>
+    /// Opens a matrix's loop over the visited rows, with r counting them and i the row itself. A vector has none.
+    /// </summary>
     public CodeWriter.Scope Rows(string more = "")
     {
         if (IsVector)
@@ -120,7 +129,8 @@ internal sealed class KernelMethod : IDisposable
     /// <summary>Opens an operand at the current row. A producer's rows are numbered as they are visited.</summary>
     public Reader OpenRow(int operand)
     {
-        readers[operand].OpenRow(Kernel.Spec.Operands[operand].Access == Access.Produced && Variant.Has(Traits.Listed) ? "r" : "i");
+        readers[operand].OpenRow(
+            Kernel.Spec.Operands[operand].Access == Access.Produced && Variant.Has(Traits.Listed) ? "r" : "i");
         return readers[operand];
     }
 
@@ -150,14 +160,16 @@ internal sealed class KernelMethod : IDisposable
         {
             Access.Scalar => Snippet.Name(Kernel.Spec.Names.Operands[term.Number] + (presence ? "Has" : "")),
             _ when !presence && Variant[term.Number].Iso => readers[term.Number].ValueAt(""),
-            Access.Lookup => readers[term.Number].Lookup(presence, printer.Evaluate(term[0]), term[0].Kind is TermKind.Row or TermKind.Column),
+            Access.Lookup =>
+                readers[term.Number].Lookup(presence, printer.Evaluate(term[0]), term[0].Kind is TermKind.Row or TermKind.Column),
             _ => null,
         };
     }
 
     private void Declare(int number, bool values)
     {
-        var (operand, name, source) = (Kernel.Spec.Operands[number], Kernel.Spec.Names.Operands[number], $"launch.Operands[{number}]");
+        var (operand, name, source) =
+            (Kernel.Spec.Operands[number], Kernel.Spec.Names.Operands[number], $"launch.Operands[{number}]");
         if (operand.Access == Access.Scalar)
         {
             Code.Let($"bool {name}Has = {source}.Slots != 0;\nvar {name} = *({Code.Name(operand.Type)}*){source}.Values;");

@@ -113,7 +113,8 @@ internal sealed class RowWalk
                 code.Let($"bool {probe.Name}Has = {probe.At} < {probe.End} && {probe.Indices}[{probe.At}] == j;");
             }
 
-            body(method.Printer(term => Element(term, reader => reader.Layout.IsDense ? reader.Has("j") : Snippet.Name(reader.Name + "Has"))));
+            body(method.Printer(
+                term => Element(term, reader => reader.Layout.IsDense ? reader.Has("j") : Snippet.Name(reader.Name + "Has"))));
         }
 
         if (drivers.Length <= 1)
@@ -148,7 +149,8 @@ internal sealed class RowWalk
 
     /// <summary>The word with a bit wherever a term may hold; exactly there, if it is structural.</summary>
     public string Word(Term term) => Bracket(term, true, []) is var bound && bound == Terms.True ? "inside" : "inside & " +
-        method.LanePrinter(leaf => leaf.Kind == TermKind.Present ? Snippet.Name(method[leaf.Number].Name + "Word") : null).Print(bound);
+        method.LanePrinter(leaf => leaf.Kind == TermKind.Present ? Snippet.Name(method[leaf.Number].Name + "Word") : null)
+            .Print(bound);
 
     /// <summary>Calls the body with j and bit at each column of a word.</summary>
     public void Bits(string word, Action<TermPrinter> body)
@@ -193,7 +195,8 @@ internal sealed class RowWalk
         if (SoleDriver is { Layout.Format: StorageFormat.Sparse } driver && !method.Variant.Has(Traits.Vector | Traits.Listed) &&
             method.Kernel.Spec.Operands[drivers[0]].Access == Access.Aligned && byColumn.Count > 0)
         {
-            code.Line($"long further = {driver.Indices}[Bitwise.Lesser({driver.At} + {LookupsAhead}, {driver.Offsets}[last] - 1)];");
+            code.Line(
+                $"long further = {driver.Indices}[Bitwise.Lesser({driver.At} + {LookupsAhead}, {driver.Offsets}[last] - 1)];");
             byColumn.ForEach(reader => code.Line($"Bitwise.Prefetch({reader.Values} + further);"));
         }
     }

@@ -66,7 +66,8 @@ NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.T
     public bool IsFull(int sink) => Sinks[sink].Present == Terms.True;
 
     /// <summary>Whether all of a producer's results have one value, so that only their positions are computed.</summary>
-    public bool IsIso(Producer producer) => producer.StructureOnly && producer.Add?.Idempotent != false && HasEqualTerms(producer);
+    public bool IsIso(Producer producer) =>
+        producer.StructureOnly && producer.Add?.Idempotent != false && HasEqualTerms(producer);
 
     /// <summary>
     /// Whether one multiplication can stand for all. A risky one cannot: it would run even if no pair of entries meets.

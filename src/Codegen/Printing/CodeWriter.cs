@@ -20,8 +20,8 @@ internal sealed class CodeWriter(TypeNames? names = null)
     public void Line(string lines) => Add(lines, isOptional: false);
 
     /// <summary>
-    /// Declares locals, one on each line, whose values have no effect to speak of. Any that nothing goes on to name is left out, as
-    /// a person would leave it out. So a loop can offer what its body might want.
+    /// Declares locals, one on each line, whose values have no effect to speak of. Any that nothing goes on to name is left out,
+    /// as a person would leave it out. So a loop can offer what its body might want.
     /// </summary>
     public void Let(string declarations) => Add(declarations, isOptional: true);
 
@@ -174,7 +174,8 @@ internal sealed class CodeWriter(TypeNames? names = null)
             static bool Joins(char letter) => char.IsLetterOrDigit(letter) || letter == '_';
             for (var at = 0; !IsComment && (at = Text.IndexOf(variable, at, StringComparison.Ordinal)) >= 0; at++)
             {
-                var (before, after) = (at == 0 ? ' ' : Text[at - 1], at + variable.Length < Text.Length ? Text[at + variable.Length] : ' ');
+                var (before, after) =
+                    (at == 0 ? ' ' : Text[at - 1], at + variable.Length < Text.Length ? Text[at + variable.Length] : ' ');
                 if (!Joins(before) && before is not ('.' or '@') && !Joins(after))
                 {
                     return true;

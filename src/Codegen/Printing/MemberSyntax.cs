@@ -137,7 +137,8 @@ internal static class MemberSyntax
     private static Snippet Operator(CodeWriter code, Term call, string name, Snippet[] operands) => name switch
     {
         _ when Unchecked(name) != name =>
-            Snippet.Call("checked", Operator(code, call, Unchecked(name), Array.ConvertAll(operands, text => Snippet.Call("unchecked", text)))),
+            Snippet.Call("checked",
+                Operator(code, call, Unchecked(name), Array.ConvertAll(operands, text => Snippet.Call("unchecked", text)))),
         "op_Implicit" or "op_Explicit" => Snippet.Operation($"({code.Name(call.Type)}){operands[0]}"),
         "op_True" => Snippet.Operation($"{operands[0]} ? true : false"),
         _ when operands.Length == 1 => Snippet.Operation($"{Operators[name]}{operands[0]}"),

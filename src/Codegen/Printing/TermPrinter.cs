@@ -123,7 +123,8 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, Snippet?> le
         TermKind.Guard => Operation($"{Print(term[0])} ? {Print(term[1])} : default({code.Name(term.Type)})"),
         TermKind.Conditional => Operation($"{Print(term[0])} ? {Print(term[1])} : {Print(term[2])}"),
         TermKind.Not when term.Type == typeof(bool) => Operation($"!{Print(term[0])}"),
-        TermKind.Not or TermKind.Negate => Narrow(term, Operation($"{(term.Kind == TermKind.Not ? "~" : "-")}{Operand(term, 0)}")),
+        TermKind.Not or TermKind.Negate =>
+            Narrow(term, Operation($"{(term.Kind == TermKind.Not ? "~" : "-")}{Operand(term, 0)}")),
         TermKind.Convert => Operation($"({code.Name(term.Type)}){Operand(term, 0)}"),
         TermKind.Member => MemberSyntax.Member(code, term, Print(term[0])),
         TermKind.With => MemberSyntax.With(code, term, Print),
@@ -134,7 +135,8 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, Snippet?> le
         _ => Binary(term, Symbol(term.Kind)),
     };
 
-    private Snippet Binary(Term term, string symbol) => Narrow(term, Operation($"{Operand(term, 0)} {symbol} {Operand(term, 1)}"));
+    private Snippet Binary(Term term, string symbol) =>
+        Narrow(term, Operation($"{Operand(term, 0)} {symbol} {Operand(term, 1)}"));
 
 private static string Special(double number) =>
         double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity";

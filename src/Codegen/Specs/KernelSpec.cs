@@ -44,8 +44,8 @@ internal sealed record Fold(Term Combine, Term Start, Term? Terminal, bool Idemp
     public Type Type => Combine.Type;
 
     /// <summary>
-    /// Whether combining with the start leaves every value's bits alone, as -0 does in a float sum and NaN in a minimum, so that it
-    /// may stand in for a missing value. Otherwise the first value replaces it, and the operator never sees it.
+    /// Whether combining with the start leaves every value's bits alone, as -0 does in a float sum and NaN in a minimum, so that
+    /// it may stand in for a missing value. Otherwise the first value replaces it, and the operator never sees it.
     /// </summary>
     public bool StartIsNeutral { get; init; }
 
@@ -125,7 +125,9 @@ internal sealed record Sink(SinkKind Kind, Term Present, Term Value)
 /// <param name="Sinks">Each sink's node.</param>
 internal sealed record KernelNames(string[] Algebra, string[] Operands, string[] Sinks)
 {
-    /// <summary>The names of what is compiled. They tell nothing of the plan, so that all plans with the same code share it.</summary>
+    /// <summary>
+    /// The names of what is compiled. They tell nothing of the plan, so that all plans with the same code share it.
+    /// </summary>
     public static KernelNames ByPlace(int operands, int sinks) =>
         new([], [.. Enumerable.Range(0, operands).Select(k => $"x{k}")], [.. Enumerable.Range(0, sinks).Select(k => $"out{k}")]);
 }

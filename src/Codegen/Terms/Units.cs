@@ -2,7 +2,9 @@ using System.Reflection;
 
 namespace Fusion.Codegen;
 
-/// <summary>The 0 and the 1 of an element type. A struct must declare its own: its + may be a minimum, whose 0 is infinite.</summary>
+/// <summary>
+/// The 0 and the 1 of an element type. A struct must declare its own: its + may be a minimum, whose 0 is infinite.
+/// </summary>
 internal static class Units
 {
     private const string Additive = "AdditiveIdentity";
@@ -20,7 +22,9 @@ internal static class Units
         ? Terms.Number(type, 1)
         : Declared(type, Multiplicative) ?? (IsFramework(type) ? Declared(type, "Identity") ?? Declared(type, "One") : null);
 
-    /// <summary>.NET's quaternions, vectors and matrices are older than the interfaces, and their sums are the usual ones.</summary>
+    /// <summary>
+    /// .NET's quaternions, vectors and matrices are older than the interfaces, and their sums are the usual ones.
+    /// </summary>
     private static bool IsFramework(Type type) => type.Assembly == typeof(object).Assembly;
 
     /// <summary>An explicit implementation has its interface's name in front of its own.</summary>

@@ -28,7 +28,9 @@ internal sealed unsafe class BoundOperands(HostChoice choice, Launch launch)
         IsSymmetric = spec is { IgnoresPosition: true, Rank: 2 } && frame.Rows(domain) == frame.Columns(domain);
         for (var k = 0; k < choice.Kernels.StoredOperands; k++)
         {
-            Stores[k] = frame.Inputs[k] is null ? null : Oriented(frame, k, transposed: choice.Pulls && k == spec.Producer!.Right);
+            Stores[k] = frame.Inputs[k] is null
+                ? null
+                : Oriented(frame, k, transposed: choice.Pulls && k == spec.Producer!.Right);
             IsSymmetric = IsSymmetric && Stores[k]!.Symmetric;
         }
 
@@ -37,14 +39,17 @@ internal sealed unsafe class BoundOperands(HostChoice choice, Launch launch)
         {
             if (choice.Variant.Overwrites(sink))
             {
-                frame.Outputs[sink] = Stores[spec.Sinks[sink].Updates] = Writable(frame, sink);
+                Stores[spec.Sinks[sink].Updates] = Writable(frame, sink);
             }
         }
 
         for (var k = 0; k < choice.Kernels.StoredOperands; k++)
         {
-            Stores[k] = Stores[k] is not { } store ? null : choice.IsFlat ? Flat(store) : InForm(frame.Resources, store, choice.Operands[k]);
-            launch.Operands[k] = Stores[k] is { } bound ? new(bound) : default;
+            if (Stores[k] is { } store)
+            {
+                store = choice.IsFlat ? Flat(store) : InForm(frame.Resources, store, choice.Operands[k]);
+                (Stores[k], launch.Operands[k]) = (store, new(store));
+            }
         }
 
         (VisitedRows, launch.PreparingTasks) = (choice.Variant.Has(Traits.Listed) ? ListRows(frame.Resources) : choice.Rows, 0);
@@ -70,26 +75,31 @@ internal sealed unsafe class BoundOperands(HostChoice choice, Launch launch)
             ? store.Views.Transpose(frame.Resources)
             : store;
 
-    private Store Flat(Store store) =>
-        new(store.Type, 1, choice.Columns, StorageFormat.Full, store.Iso) { Count = choice.Columns, ValueBlock = store.ValueBlock };
+    private Store Flat(Store store) => new(store.Type, 1, choice.Columns, StorageFormat.Full, store.Iso)
+    {
+        Count = choice.Columns,
+        ValueBlock = store.ValueBlock,
+    };
 
-    /// <summary>A reference to the store that a sink will overwrite.</summary>
+    /// <summary>The store that a sink will overwrite, which is also its output.</summary>
     private Store Writable(StepFrame frame, int sink)
     {
         var operand = choice.Spec.Sinks[sink].Updates;
         var old = Stores[operand]!;
-        var store = (Store)(frame.Outputs[sink] = old.IsDense ? old.Retained() : Formats.Convert(frame.Resources, old, StorageFormat.Bitmap));
+        var store = old.IsDense ? old.Retained() : Formats.Convert(frame.Resources, old, StorageFormat.Bitmap);
+        frame.Outputs[sink] = store;
         Formats.MakeWritable(frame.Resources, store, needsBits: choice.Operands[operand].Format == StorageFormat.Bitmap);
         return store;
     }
 
     /// <summary>
-    /// A thin store's bitmap is made for this launch alone: it costs less than the sweep that needs it, and if it were kept, each of
-    /// many small vectors would hold as much memory as a full one.
+    /// A thin store's bitmap is made for this launch alone: it costs less than the sweep that needs it, and if it were kept, each
+    /// of many small vectors would hold as much memory as a full one.
     /// </summary>
     private Store InForm(Resources resources, Store store, in OperandFacts form)
     {
-        if (store.IsDense != form.IsDense && (store.IsDense || store.Count > Store.Cells(store.Rows, store.Columns) / Thresholds.BitmapShare))
+        if (store.IsDense != form.IsDense &&
+            (store.IsDense || store.Count > Store.Cells(store.Rows, store.Columns) / Thresholds.BitmapShare))
         {
             store = form.IsDense ? store.Views.Dense(resources) : store.Views.Compressed(resources);
         }

@@ -74,7 +74,8 @@ internal sealed unsafe class HostBackend : IBackend
     private void RunPhases(KernelEntry code, Specialization terms, StepFrame frame)
     {
         var (domain, threads) = (frame.Step.Domain, frame.Resources.Threads);
-        (launch.Rows, launch.Columns, launch.Touched, launch.Cancellation) = (choice.Rows, choice.Columns, 0, frame.Resources.Cancellation);
+        (launch.Rows, launch.Columns, launch.Touched, launch.Cancellation) =
+            (choice.Rows, choice.Columns, 0, frame.Resources.Cancellation);
         launch.Repeats = choice.IsFlat ? Store.Cells(frame.Rows(domain), frame.Columns(domain)) : 1;
         if (terms.NeedsMain && launch.PreparingTasks > 0)
         {
@@ -85,7 +86,9 @@ internal sealed unsafe class HostBackend : IBackend
         for (var sink = 0; sink < choice.Spec.Sinks.Length; sink++)
         {
             var operand = choice.Spec.Sinks[sink].Updates;
-            frame.Overwritten |= choice.Variant.Overwrites(sink) && operands.Stores[operand] == frame.Inputs[operand] ? 1u << operand : 0;
+            frame.Overwritten |= choice.Variant.Overwrites(sink) && operands.Stores[operand] == frame.Inputs[operand]
+                ? 1u << operand
+                : 0;
         }
 
         if (terms.NeedsMain)

@@ -64,7 +64,8 @@ internal sealed class HostChoice : Choice
 
     public void Read(int operand, in OperandFacts form) => (Operands[operand], Variant[operand]) = (form, Layout.Of(form));
 
-    public double Entries(int operand) => Spec.Operands[operand].Access == Access.Produced ? ProductEntries : Operands[operand].Count;
+    public double Entries(int operand) =>
+        Spec.Operands[operand].Access == Access.Produced ? ProductEntries : Operands[operand].Count;
 
     /// <summary>The same summed over a bit for each operand.</summary>
     public double Entries(uint operands)
@@ -114,7 +115,8 @@ internal sealed class HostChoice : Choice
         estimate = estimate with { Iso = terms.IsoSinks[output] };
         return Variant.Overwrites(output) ? estimate with { Format = Operands[Spec.Sinks[output].Updates].Format }
             : IsFlat || !Variant.Has(Traits.Sweep) ? estimate.Settled
-            : terms.IsFull(output) ? estimate with { Format = StorageFormat.Full, Count = Store.Cells(estimate.Rows, estimate.Columns) }
+            : terms.IsFull(output)
+                ? estimate with { Format = StorageFormat.Full, Count = Store.Cells(estimate.Rows, estimate.Columns) }
             : estimate.Dense.Settled;
     }
 

@@ -39,7 +39,8 @@ internal static class HostChooser
             ChooseUpdates(frame, choice);
         }
 
-        choice.Variant.Traits |= (choice.IsFlat || spec.Rank < 2 ? Traits.Vector : 0) | (Store.IsWide(choice.Columns) ? Traits.Wide : 0);
+        choice.Variant.Traits |= (choice.IsFlat || spec.Rank < 2 ? Traits.Vector : 0) |
+            (Store.IsWide(choice.Columns) ? Traits.Wide : 0);
         if (spec.Producer is null)
         {
             ChooseWalk(frame, choice);
@@ -83,7 +84,9 @@ internal static class HostChooser
         }
 
         var gains = kernels.KeepsPattern &&
-            (first.IsDense ? choice.Rows > 1 && choice.Columns <= Thresholds.WidestFlatRow : first.Count > 0 && kernels.NeedsEntries);
+            (first.IsDense
+                ? choice.Rows > 1 && choice.Columns <= Thresholds.WidestFlatRow
+                : first.Count > 0 && kernels.NeedsEntries);
         if (!isUniform && !gains)
         {
             return false;
@@ -186,7 +189,9 @@ internal static class HostChooser
     private static bool VisitsListedRows(HostChoice choice) =>
         !choice.Variant.Has(Traits.Vector | Traits.Sweep) && RowList.Sources(choice) is not null;
 
-    /// <summary>The count depends on the data, and on the threads only where results are exact; so a sum's bits never do.</summary>
+    /// <summary>
+    /// The count depends on the data, and on the threads only where results are exact; so a sum's bits never do.
+    /// </summary>
     private static void ChooseTasks(StepFrame frame, HostChoice choice)
     {
         var (kernels, variant) = (choice.Kernels, choice.Variant);
@@ -204,7 +209,8 @@ internal static class HostChooser
         long size = 0;
         for (var sink = 0; sink < choice.Spec.Sinks.Length; sink++)
         {
-            size = Math.Max(size, choice.Spec.Sinks[sink].Kind == SinkKind.Scatter ? frame.Columns(frame.Step.Outputs[sink].Node) : 0);
+            size = Math.Max(
+                size, choice.Spec.Sinks[sink].Kind == SinkKind.Scatter ? frame.Columns(frame.Step.Outputs[sink].Node) : 0);
         }
 
         var isThin = size > frame.Thresholds.ShortScatter + (Thresholds.ColumnsForScatteredEntry * walked);

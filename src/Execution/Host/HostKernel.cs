@@ -31,11 +31,12 @@ internal sealed class HostKernel(Step step, Variant variant)
         return kernel.GetMethod("Run", BindingFlags.Static | BindingFlags.NonPublic)!.CreateDelegate<KernelEntry>();
     }
 
-    public KernelEntry Load(Engine engine, Func<List<KernelSource>> lookAhead) => Code = Load(engine, HostGenerator.Generate(Terms), lookAhead);
+    public KernelEntry Load(Engine engine, Func<List<KernelSource>> lookAhead) =>
+        Code = Load(engine, HostGenerator.Generate(Terms), lookAhead);
 
     /// <summary>
-    /// The cheapest of some candidates, a bit for each, outside whose entries the sinks or else the mask have nothing to do; or null.
-    /// It drops the largest first.
+    /// The cheapest of some candidates, a bit for each, outside whose entries the sinks or else the mask have nothing to do; or
+    /// null. It drops the largest first.
     /// </summary>
     public uint? CheapestCover(uint candidates, bool ofMask, HostChoice choice)
     {

@@ -5,7 +5,9 @@ using Fusion.Runtime;
 
 namespace Fusion.Execution.Host;
 
-/// <summary>Gives a launch its scalars and room for its results, and afterwards joins what the tasks wrote. It is reused.</summary>
+/// <summary>
+/// Gives a launch its scalars and room for its results, and afterwards joins what the tasks wrote. It is reused.
+/// </summary>
 internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Launch launch, BoundOperands operands)
 {
     /// <summary>The tasks' counts and partial totals, and the scalar operands.</summary>
@@ -17,7 +19,9 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
         foreach (var (number, (node, _)) in frame.Step.Outputs.Index())
         {
             frame.Outputs[number] =
-                node.Rank == 0 ? ScalarValue.None : Store.Empty(frame.Resources, node.Type, frame.Rows(node), frame.Columns(node));
+                node.Rank == 0
+                    ? ScalarValue.None
+                    : Store.Empty(frame.Resources, node.Type, frame.Rows(node), frame.Columns(node));
         }
     }
 
@@ -56,7 +60,8 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
             }
             else if (store is null)
             {
-                store = Store.Compressed(resources, type, choice.Rows, choice.Columns, variant.Has(Traits.Listed), operands.VisitedRows, iso);
+                store = Store.Compressed(
+                    resources, type, choice.Rows, choice.Columns, variant.Has(Traits.Listed), operands.VisitedRows, iso);
                 store.ValueBlock = iso ? resources.Rent(1, store.ElementSize) : null;
                 var expected = terms.Producer is null ? choice.Entries(variant.Drivers) : 0;
                 ResetSegments(number, store.Indices.Size, iso ? 0 : store.ElementSize, expected);
@@ -66,7 +71,9 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
         }
     }
 
-    /// <summary>Makes each output a finished value. After each change the frame holds it, so that a failure can release it.</summary>
+    /// <summary>
+    /// Makes each output a finished value. After each change the frame holds it, so that a failure can release it.
+    /// </summary>
     public void Collect(StepFrame frame)
     {
         for (var number = 0; number < choice.Spec.Sinks.Length; number++)
@@ -77,7 +84,9 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
             {
                 output = store = choice.IsFlat ? Unflatten(frame, store) : store;
                 store.Symmetric = operands.IsSymmetric;
-                output = choice.Spec.Rank == 0 ? ToScalar(store) : choice.Variant.Overwrites(number) ? store : Formats.Settle(frame.Resources, store);
+                output = choice.Spec.Rank == 0 ? ToScalar(store)
+                    : choice.Variant.Overwrites(number) ? store
+                    : Formats.Settle(frame.Resources, store);
             }
         }
     }
@@ -103,7 +112,9 @@ public void Release()
         var counts = launch.CountsOf(number);
         if (sink.Kind == SinkKind.Total)
         {
-            return counts[0] == 0 ? ScalarValue.None : new(new Span<byte>(launch.Partials[number], Types.SizeOf(sink.Value.Type)).ToArray());
+            return counts[0] == 0
+                ? ScalarValue.None
+                : new(new Span<byte>(launch.Partials[number], Types.SizeOf(sink.Value.Type)).ToArray());
         }
 
         if (store is null || sink.Kind == SinkKind.Scatter)
@@ -123,7 +134,9 @@ public void Release()
 
         Join(resources, number, store, choice.IsVector);
         store = store.RowIds == null ? store : Formats.Replace(store, Formats.Relist(resources, store, hyper: true));
-        store.CopiedByUpdates = sink.Updates >= 0 && operands.Stores[sink.Updates] is { } old ? old.CopiedByUpdates + old.Count + 1 : 0;
+        store.CopiedByUpdates = sink.Updates >= 0 && operands.Stores[sink.Updates] is { } old
+            ? old.CopiedByUpdates + old.Count + 1
+            : 0;
         return store;
     }
 
@@ -132,7 +145,8 @@ public void Release()
     {
         var (rows, columns) = (frame.Rows(frame.Step.Domain), frame.Columns(frame.Step.Domain));
         var result = flat.Count == 0 ? Store.Empty(frame.Resources, flat.Type, rows, columns)
-            : choice.Variant.Has(Traits.Uniform) ? new(flat.Type, rows, columns, StorageFormat.Full, iso: true) { Count = rows * columns }
+            : choice.Variant.Has(Traits.Uniform)
+                ? new(flat.Type, rows, columns, StorageFormat.Full, iso: true) { Count = rows * columns }
             : operands.Pattern!.SamePattern(flat.Type, flat.Iso);
         result.ValueBlock ??= flat.ValueBlock!.Retain();
         return Formats.Replace(flat, result);
@@ -217,7 +231,8 @@ public void Release()
     private void Join(Resources resources, int number, Store store, bool vector)
     {
         store.Offsets[0] = 0;
-        if (launch.Tasks == 1 && launch.Segment(number, 0) is var only && only.Capacity <= Thresholds.MostSpareRoom * (only.Count + Thresholds.FreeRoom))
+        if (launch.Tasks == 1 && launch.Segment(number, 0) is var only &&
+            only.Capacity <= Thresholds.MostSpareRoom * (only.Count + Thresholds.FreeRoom))
         {
             only.MoveTo(store);
         }

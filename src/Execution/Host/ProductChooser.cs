@@ -82,7 +82,8 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
     {
         var affordable = frame.Resources.Pool.SpareBytes / Math.Max(Types.SizeOf(producer.Multiply.Type), sizeof(long));
         return Store.IsWide(width) ||
-            (width > Math.Min(thresholds.WidestWorkspace, affordable) && width > Thresholds.ColumnsForArrayTerm * choice.ProductTerms);
+            (width > Math.Min(thresholds.WidestWorkspace, affordable) &&
+                width > Thresholds.ColumnsForArrayTerm * choice.ProductTerms);
     }
 
     /// <summary>Whether a push writes a bitmap, which takes many terms faster than any accumulator.</summary>
@@ -198,7 +199,8 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
 
     private readonly void RefinePull()
     {
-        if (!Left.IsDense && (IsTooWide(Left.Columns) || (choice.IsVector && Left.Words > Thresholds.FreeWords + choice.ProductTerms)))
+        if (!Left.IsDense &&
+            (IsTooWide(Left.Columns) || (choice.IsVector && Left.Words > Thresholds.FreeWords + choice.ProductTerms)))
         {
             Variant.Traits |= Traits.Hashed;
         }

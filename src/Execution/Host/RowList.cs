@@ -50,7 +50,8 @@ internal static unsafe class RowList
 
         var inner = Store.Cells(left.Slots, right.Slots) <= Array.MaxLength / 2
             ? Stored(right)
-            : throw new InsufficientMemoryException(FormattableString.Invariant($"{left.Slots} x {right.Slots} rows are too many to list."));
+            : throw new InsufficientMemoryException(
+                FormattableString.Invariant($"{left.Slots} x {right.Slots} rows are too many to list."));
         return [.. Stored(left).SelectMany(outer => inner.Select(row => (outer * right.Rows) + row))];
     }
 

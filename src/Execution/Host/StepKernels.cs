@@ -28,7 +28,8 @@ internal sealed class StepKernels
             aligned |= Spec.Operands[StoredOperands].Access == Access.Aligned ? 1u << StoredOperands : 0;
         }
 
-        KeepsPattern = aligned != 0 && Array.TrueForAll(Spec.Sinks, sink => sink.Kind != SinkKind.Store || IsImplied(sink.Present, aligned));
+        KeepsPattern =
+            aligned != 0 && Array.TrueForAll(Spec.Sinks, sink => sink.Kind != SinkKind.Store || IsImplied(sink.Present, aligned));
         NeedsEntries = Array.TrueForAll(Spec.Sinks, sink => Specialization.IsCovered(sink.Present, aligned));
         Updates = Array.ConvertAll(Spec.Sinks, sink => sink.Updates < 0 ? default : new UpdateTraits(
             IsIncremental: Specialization.IsCovered(sink.Changed!, (uint)Bitwise.Below(StoredOperands) & ~(1u << sink.Updates)),

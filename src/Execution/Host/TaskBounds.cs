@@ -33,11 +33,14 @@ internal static unsafe class TaskBounds
         else
         {
             var unit = choice.Kernels.FoldsRows && !variant.Has(Traits.AppendFolds) ? WordBits : 1;
-            Cut(launch, choice.Tasks, rows, unit, choice.Tasks == 1 || variant.Has(Traits.Listed) ? null : Heaviest(choice, stores));
+            var weights = choice.Tasks == 1 || variant.Has(Traits.Listed) ? null : Heaviest(choice, stores);
+            Cut(launch, choice.Tasks, rows, unit, weights);
         }
     }
 
-    /// <summary>The operand whose rows' lengths best tell each row's work: a sparse left factor, its mask, or the largest driver.</summary>
+    /// <summary>
+    /// The operand whose rows' lengths best tell each row's work: a sparse left factor, its mask, or the largest driver.
+    /// </summary>
     private static Store? Heaviest(HostChoice choice, Store?[] stores)
     {
         if (choice.Spec.Producer is not { } producer)
@@ -50,7 +53,9 @@ internal static unsafe class TaskBounds
             : stores[BitOperations.TrailingZeroCount(choice.Variant.MaskDrivers)];
     }
 
-    /// <summary>Cuts along the merge path, at multiples of a unit: each task gets about as many rows and entries together.</summary>
+    /// <summary>
+    /// Cuts along the merge path, at multiples of a unit: each task gets about as many rows and entries together.
+    /// </summary>
     private static void Cut(Launch launch, int tasks, long length, long unit, Store? weights)
     {
         var offsets = weights?.Format == StorageFormat.Sparse ? weights.Offsets : null;
@@ -79,7 +84,8 @@ internal static unsafe class TaskBounds
     private static void CutBuckets(Launch launch, HostChoice choice, Store frontier, Resources resources)
     {
         var (columns, terms, thresholds) = (choice.Columns, choice.ProductTerms, resources.Thresholds);
-        var shift = launch.StripeShift = Math.Max(int.Log2(WordBits), 1 + BitOperations.Log2((ulong)(columns - 1) / Launch.Stripes));
+        var shift = launch.StripeShift =
+            Math.Max(int.Log2(WordBits), 1 + BitOperations.Log2((ulong)(columns - 1) / Launch.Stripes));
         var stripes = (int)((columns - 1) >> shift) + 1;
 
         // A small frontier is cut once for each thread, and the columns are cut where it is: on a graph with local edges a thread
@@ -93,7 +99,9 @@ internal static unsafe class TaskBounds
         for (int bucket = 1, start = 0; bucket <= buckets; bucket++)
         {
             var followsFrontier = isSmall && bucket < buckets && frontier.Columns == columns;
-            var end = followsFrontier ? (int)(frontier.Indices[frontier.Count * bucket / buckets] >> shift) : stripes * bucket / buckets;
+            var end = followsFrontier
+                ? (int)(frontier.Indices[frontier.Count * bucket / buckets] >> shift)
+                : stripes * bucket / buckets;
             if (end > start)
             {
                 launch.StripeOwners.AsSpan(start..end).Fill((byte)launch.Tasks);

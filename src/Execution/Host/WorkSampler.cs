@@ -37,7 +37,9 @@ internal static unsafe class WorkSampler
             return left.Count * meanRow;
         }
 
-        return left.Count * (isByRow ? MeanLength(matrix, inner, long.MaxValue) : Math.Max(meanRow, MeanColumnLength(right, inner)));
+        return left.Count * (isByRow
+            ? MeanLength(matrix, inner, long.MaxValue)
+            : Math.Max(meanRow, MeanColumnLength(right, inner)));
     }
 
     /// <summary>Both directions' work, for the cost model.</summary>
@@ -46,7 +48,8 @@ internal static unsafe class WorkSampler
     /// <param name="right">The right factor, either way round.</param>
     /// <param name="byColumn">Its columns, if they can be sampled.</param>
     /// <param name="maskDrivers">The sparse operands that cover the mask, if any do.</param>
-    public static ProductWork Weigh(HostChoice choice, in OperandFacts left, in OperandFacts right, Store? byColumn, uint? maskDrivers)
+    public static ProductWork Weigh(
+        HostChoice choice, in OperandFacts left, in OperandFacts right, Store? byColumn, uint? maskDrivers)
     {
         var (kernel, isVector, pushed) = (choice.Draft, choice.IsVector, choice.ProductTerms);
         var (producer, positions) = (kernel.Terms.Producer!, (double)choice.Rows * choice.Columns);
@@ -86,14 +89,16 @@ internal static unsafe class WorkSampler
     }
 
     /// <summary>Tries a vector's dense mask at some positions.</summary>
-    private static (double Dots, double Length) SampleMask(HostChoice choice, Term mask, Store? byColumn, double mean, double longest)
+    private static (double Dots, double Length) SampleMask(
+        HostChoice choice, Term mask, Store? byColumn, double mean, double longest)
     {
         var samples = (int)Math.Min(choice.Columns, Thresholds.MaskSamples);
         double admitted = 0, terms = 0;
         for (var sample = 0; sample < samples; sample++)
         {
             var column = Place(sample, samples, choice.Columns);
-            var length = Admits(choice, mask, column, DeepestMask) == false ? 0 : byColumn is null ? mean : Length(byColumn, column);
+            var length =
+                Admits(choice, mask, column, DeepestMask) == false ? 0 : byColumn is null ? mean : Length(byColumn, column);
             admitted += length > 0 ? 1 : 0;
             terms += Math.Min(length, longest);
         }
@@ -138,7 +143,8 @@ internal static unsafe class WorkSampler
         {
             foreach (var column in columns)
             {
-                hits += Search.LowerBound(sorted, 0, landed.Length, column + 1) - Search.LowerBound(sorted, 0, landed.Length, column);
+                var first = Search.LowerBound(sorted, 0, landed.Length, column);
+                hits += Search.LowerBound(sorted, first, landed.Length, column + 1) - first;
             }
         }
 
@@ -152,23 +158,30 @@ internal static unsafe class WorkSampler
         var samples = store is null && transpose is not { IsDense: false } ? 0 : (int)Math.Min(operand.Count, buffer.Length);
         for (var sample = 0; sample < samples; sample++)
         {
-            var entry = Place(sample, samples, store is { IsDense: true } ? Store.Cells(store.Rows, store.Columns) : operand.Count);
-            buffer[sample] = store is null ? transpose!.RowAt(Search.LowerBound(transpose.Offsets, 0, transpose.Slots, entry + 1) - 1)
-                : store.IsDense ? NextColumn(store, entry)
-                : store.Indices[entry];
+            var entry =
+                Place(sample, samples, store is { IsDense: true } ? Store.Cells(store.Rows, store.Columns) : operand.Count);
+            buffer[sample] =
+                store is null ? RowOf(transpose!, entry) : store.IsDense ? NextColumn(store, entry) : store.Indices[entry];
         }
 
         return buffer[..samples];
     }
 
+    private static long RowOf(Store compressed, long entry) =>
+        compressed.RowAt(Search.LowerBound(compressed.Offsets, 0, compressed.Slots, entry + 1) - 1);
+
     private static long NextColumn(Store dense, long position)
     {
         var (row, column) = Math.DivRem(position, dense.Columns);
         var end = Math.Min(column + FarthestBit, dense.Columns);
-        return dense.Bits == null ? column : Math.Min(Bitwise.Next(dense.Bits + (row * dense.Words), column, end), dense.Columns - 1);
+        return dense.Bits == null
+            ? column
+            : Math.Min(Bitwise.Next(dense.Bits + (row * dense.Words), column, end), dense.Columns - 1);
     }
 
-    /// <summary>A place in each of so many equal stretches, jittered by the golden ratio so that it cannot follow a grid.</summary>
+    /// <summary>
+    /// A place in each of so many equal stretches, jittered by the golden ratio so that it cannot follow a grid.
+    /// </summary>
     private static long Place(int sample, int samples, long length) =>
         samples == length ? sample : Math.Min((long)((sample + (sample * 0.6180339887 % 1)) * length / samples), length - 1);
 }

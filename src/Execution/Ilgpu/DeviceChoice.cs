@@ -5,7 +5,9 @@ using Fusion.Runtime;
 
 namespace Fusion.Execution.Ilgpu;
 
-/// <summary>How a device will run one kernel step: up to three generated kernels, each reading what the one before wrote.</summary>
+/// <summary>
+/// How a device will run one kernel step: up to three generated kernels, each reading what the one before wrote.
+/// </summary>
 /// <param name="spec">What it computes.</param>
 /// <param name="operands">Each operand, in the form that the kernels will read it in.</param>
 /// <param name="rows">The rows of the positions that it covers.</param>
@@ -35,7 +37,9 @@ internal sealed class DeviceChoice(KernelSpec spec, DeviceFacts[] operands, int 
 
     public bool ReadsRightByColumn { get; set; }
 
-    /// <summary>Whether it multiplies a vector by a compressed matrix, which counts towards that matrix's transpose and slices.</summary>
+    /// <summary>
+    /// Whether it multiplies a vector by a compressed matrix, which counts towards that matrix's transpose and slices.
+    /// </summary>
     public bool CountsAsPass { get; set; }
 
     /// <summary>The kernels that will be launched, but for those that only finish a fold.</summary>
@@ -45,8 +49,11 @@ internal sealed class DeviceChoice(KernelSpec spec, DeviceFacts[] operands, int 
     public override LaunchRecord Describe(Step step)
     {
         DeviceProgram[] programs = [.. Programs];
-        string Shown(DeviceProgram program) => DeviceProgram.Of(
-            program == Main ? step.ShownKernel : program.Spec.With(ProductSpecs.Named(step.ShownKernel.Names)), program.Variant).Source.Source.Text;
+        string Shown(DeviceProgram program)
+        {
+            var named = program == Main ? step.ShownKernel : program.Spec.With(ProductSpecs.Named(step.ShownKernel.Names));
+            return DeviceProgram.Of(named, program.Variant).Source.Source.Text;
+        }
         return programs.Length == 0 ? LaunchRecord.OfRearrangement : new()
         {
             Variant = string.Join(", then ", programs.Select(DeviceGenerator.Name)),

@@ -20,7 +20,8 @@ internal sealed class DeviceChooser
     private bool walksSlices;
 
     private DeviceChooser(DeviceTraits traits, EngineSettings settings, DeviceChoice choice, Binding[] bindings) =>
-        (this.traits, this.settings, this.choice, this.bindings, stored) = (traits, settings, choice, bindings, [.. choice.Operands]);
+        (this.traits, this.settings, this.choice, this.bindings, stored) =
+            (traits, settings, choice, bindings, [.. choice.Operands]);
 
     private Producer Producer => choice.Spec.Producer!;
 
@@ -83,7 +84,8 @@ internal sealed class DeviceChooser
         bindings[operand].Transposed == transposed ? stored[operand] : stored[operand].Transposed;
 
     private DeviceProgram Program(KernelSpec spec, Walk walk, uint drivers = 0) =>
-        DeviceProgram.Of(spec, new(Array.ConvertAll(choice.Operands, operand => operand.Form), traits) { Walk = walk, Drivers = drivers });
+        DeviceProgram.Of(
+            spec, new(Array.ConvertAll(choice.Operands, operand => operand.Form), traits) { Walk = walk, Drivers = drivers });
 
     private bool HasLongRows(in DeviceFacts matrix) => matrix.LongestRow > Thresholds.ChunksInLongRow * traits.Chunk;
 
@@ -103,7 +105,8 @@ internal sealed class DeviceChooser
             (Left, Right) = (Left.Compressed, AsRead(Producer.Right).Compressed);
             Precompute(Specs.Store, Walk.Kronecker, Left.Slots * Right.Slots);
         }
-        else if (Left.Rows == 1 && right.IsCompressed && Transfer.CanSpan(inner, right.Slots) && Transfer.CanSpan(width, right.Slots))
+        else if (Left.Rows == 1 && right.IsCompressed && Transfer.CanSpan(inner, right.Slots) &&
+            Transfer.CanSpan(width, right.Slots))
         {
             (Left, choice.CountsAsPass) = (Left.Dense, true);
             ChooseVectorProduct(right);
@@ -174,18 +177,22 @@ internal sealed class DeviceChooser
     private void ChooseMatrixProduct(in DeviceFacts right)
     {
         var positions = (long)choice.Rows * choice.Width;
-        var denseFits = positions <= Math.Max(Thresholds.SmallDenseProduct, Thresholds.PositionsForFactorEntry * (Left.Slots + right.Slots));
+        var denseFits =
+            positions <= Math.Max(Thresholds.SmallDenseProduct, Thresholds.PositionsForFactorEntry * (Left.Slots + right.Slots));
         var byDots = !Left.IsCompressed || !right.IsCompressed
             ? denseFits || Specs.MaskIsCovered
-            : settings.Direction != Direction.Push && (Specs.MaskIsCovered || (denseFits && settings.Direction == Direction.Pull));
+            : settings.Direction != Direction.Push &&
+                (Specs.MaskIsCovered || (denseFits && settings.Direction == Direction.Pull));
         choice.ReadsRightByColumn = byDots && right.IsCompressed;
         Right = AsRead(Producer.Right, choice.ReadsRightByColumn);
         if (!byDots)
         {
             (Left, Right, choice.Direction) = (Left.Compressed, Right.Compressed, Direction.Push);
-            Precompute(Specs.Scatter, Walk.Gustavson, (long)Math.Min(positions, (double)Left.Slots * Right.Slots / Math.Max(Right.Rows, 1)));
+            Precompute(Specs.Scatter, Walk.Gustavson,
+                (long)Math.Min(positions, (double)Left.Slots * Right.Slots / Math.Max(Right.Rows, 1)));
         }
-        else if (Left.IsCompressed && !right.IsCompressed && !Specs.MaskIsCovered && !InOrder && choice.Width > 0 && HasLongRows(Left))
+        else if (Left.IsCompressed && !right.IsCompressed && !Specs.MaskIsCovered && !InOrder && choice.Width > 0 &&
+            HasLongRows(Left))
         {
             Precompute(Specs.Rows, Walk.MergeDense);
         }
@@ -200,7 +207,8 @@ internal sealed class DeviceChooser
         if (cover is null || (cover is [] && choice.Rows == 1 && Transfer.CanSpan(choice.Width, 0)))
         {
             DeviceWork.Fit((long)choice.Rows * choice.Width, "positions");
-            choice.Main = Program(spec, foldsRows ? Walk.DenseMerge : walksSlices && !sparse.KeepsOrder ? Walk.Sliced : Walk.Dense);
+            choice.Main =
+                Program(spec, foldsRows ? Walk.DenseMerge : walksSlices && !sparse.KeepsOrder ? Walk.Sliced : Walk.Dense);
             return;
         }
 
@@ -212,7 +220,9 @@ internal sealed class DeviceChooser
         }
 
         var fillsGroups = Thresholds.GroupShareOfRow * cover.Sum(k => operands[k].Slots) >= (long)choice.Rows * traits.GroupSize;
-        var byGroup = sparse is { HasDot: true, KeepsOrder: false } && traits.IsGpu && choice.Rows >= traits.MaxGroups && fillsGroups;
-        (choice.Cover, choice.Main) = (cover, Program(spec, foldsRows ? Walk.Merge : byGroup ? Walk.GroupPerRow : Walk.Entries, drivers));
+        var byGroup =
+            sparse is { HasDot: true, KeepsOrder: false } && traits.IsGpu && choice.Rows >= traits.MaxGroups && fillsGroups;
+        (choice.Cover, choice.Main) =
+            (cover, Program(spec, foldsRows ? Walk.Merge : byGroup ? Walk.GroupPerRow : Walk.Entries, drivers));
     }
 }

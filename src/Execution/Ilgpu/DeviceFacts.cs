@@ -36,7 +36,8 @@ internal readonly record struct DeviceFacts(Form Form, int Rows, int Columns, lo
         ? this
         : new(Form with { Holding = Count == (long)Rows * Columns ? Holding.Full : Holding.Bitmap }, Rows, Columns, Count);
 
-    public DeviceFacts Compressed => IsCompressed ? this : new(Form with { Holding = Holding.Compressed }, Rows, Columns, Count ?? Slots);
+    public DeviceFacts Compressed =>
+        IsCompressed ? this : new(Form with { Holding = Holding.Compressed }, Rows, Columns, Count ?? Slots);
 
     /// <summary>An input of a step, as it is stored.</summary>
     public static DeviceFacts Of(StepFrame frame, int input, Processor processor)
@@ -64,7 +65,8 @@ internal readonly record struct DeviceFacts(Form Form, int Rows, int Columns, lo
         var (rows, columns) = Transfer.Shape(facts.Rows, facts.Columns, facts.Count);
         var isFull = facts.Format == StorageFormat.Full || facts.Measured?.Count == (long)rows * columns;
         var form = new Form(!facts.IsDense ? Holding.Compressed : isFull ? Holding.Full : Holding.Bitmap, facts.Iso);
-        return new(form, rows, columns, value is null && form.Holding == Holding.Bitmap ? null : facts.Count) { Original = facts.Measured };
+        var isCounted = value is not null || form.Holding != Holding.Bitmap;
+        return new(form, rows, columns, isCounted ? facts.Count : null) { Original = facts.Measured };
     }
 
     public bool SharesPattern(in DeviceFacts other) => Measured?.Pattern is { } pattern && pattern == other.Measured?.Pattern;

@@ -20,13 +20,16 @@ internal sealed record DeviceRequest(Device Kind, bool IsRequired = false)
         _ => "ilgpu-cpu",
     };
 
-    /// <summary>Null, at the cost of a few file lookups at most, when everything will run on the host. ILGPU is then not loaded.</summary>
+    /// <summary>
+    /// Null, at the cost of a few file lookups at most, when everything will run on the host. ILGPU is then not loaded.
+    /// </summary>
     public Placement? Place(Engine engine)
     {
         var insists = IsRequired || Shared is not null;
         return Kind switch
         {
-            Device.Host => insists ? throw new ArgumentException("RequireDevice and Session need a device, not Device.Host.") : null,
+            Device.Host =>
+                insists ? throw new ArgumentException("RequireDevice and Session need a device, not Device.Host.") : null,
             Device.Auto when !insists => FindGpu is null && !GpuProbe.MayHaveGpu ? null : new(() => Search(engine)),
             Device.Auto or Device.Cuda or Device.OpenCL or Device.IlgpuCpu => new(Open(engine), IsRequired),
             _ => throw new ArgumentException($"There is no device number {(int)Kind}."),
@@ -38,34 +41,34 @@ internal sealed record DeviceRequest(Device Kind, bool IsRequired = false)
         ? null
         : Discovery.Kinds.SelectMany(Discovery.Find).FirstOrDefault(found => found is { IsGpu: true, Obstacle: null })?.Open();
 
-    /// <summary>A GPU that opens and passes its check; any other leaves the work on the host.</summary>
+    /// <summary>The emulator is not checked: it runs the very code that the host would compare it with.</summary>
+    private static IlgpuBackend Checked(Engine engine, Processor processor) =>
+        processor.Traits.Kind != NameOf(Device.IlgpuCpu) &&
+        SelfCheck.Verdict(processor, engine.Settings.CacheFolder) is { Length: > 0 } failure
+            ? throw new DeviceLimitException($"{processor.Accelerator.Name} failed its self-check: {failure}")
+            : new(engine, processor);
+
     private IlgpuBackend? Search(Engine engine)
     {
         try
         {
-            var found = FindGpu is null ? BestGpu() : FindGpu()?.Processor;
-            return found is not null && SelfCheck.Verdict(found, engine.Settings.CacheFolder) == "" ? new(engine, found) : null;
+            return (FindGpu is null ? BestGpu() : FindGpu()?.Processor) is { } found ? Checked(engine, found) : null;
         }
-        catch (DeviceLimitException)
+        catch (DeviceLimitException limit)
         {
+            Console.Error.WriteLine($"Fusion stays on the host: {limit.Message}.");
             return null;
         }
     }
 
-    private IlgpuBackend Open(Engine engine)
+private IlgpuBackend Open(Engine engine)
     {
         try
         {
-            var processor = Shared?.Processor ?? (Kind == Device.Auto
+            return Checked(engine, Shared?.Processor ?? (Kind == Device.Auto
                 ? BestGpu() ?? throw new DeviceLimitException("no GPU was found")
-                : Discovery.Open(NameOf(Kind)));
-
-            // The emulator runs the very code that the host would compare it with.
-            return processor.Traits.Kind != NameOf(Device.IlgpuCpu) &&
-                SelfCheck.Verdict(processor, engine.Settings.CacheFolder) is { Length: > 0 } failure
-                ? throw new DeviceLimitException($"{processor.Accelerator.Name} failed its self-check: {failure}")
-                : new(engine, processor);
-        }
+                : Discovery.Open(NameOf(Kind))));
+}
         catch (DeviceLimitException limit)
         {
             throw new NotSupportedException($"The device cannot be used: {limit.Message}.", limit.InnerException);

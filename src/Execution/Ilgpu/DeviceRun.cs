@@ -9,7 +9,8 @@ namespace Fusion.Execution.Ilgpu;
 /// <param name="work">The turn on the device.</param>
 /// <param name="load">Gives a program's compiled kernel.</param>
 /// <param name="tallies">Gets each thread's work in each kernel, on a device that counts it.</param>
-internal sealed class DeviceRun(DeviceWork work, Func<DeviceProgram, DeviceKernel> load, List<(string Traversal, int[] Work)> tallies)
+internal sealed class DeviceRun(
+    DeviceWork work, Func<DeviceProgram, DeviceKernel> load, List<(string Traversal, int[] Work)> tallies)
 {
     public DeviceWork Work => work;
 
@@ -119,9 +120,11 @@ internal sealed class DeviceRun(DeviceWork work, Func<DeviceProgram, DeviceKerne
         }
 
         var lengths = work.Ints(inner + 1);
-        work.Each(ProductKernels.FrontierLengths, inner, lengths, frontier.Present ?? work.Ones, frontier.IsFull ? 0 : -1, matrix.Offsets);
+        var (present, presentMask) = (frontier.Present ?? work.Ones, frontier.IsFull ? 0 : -1);
+        work.Each(ProductKernels.FrontierLengths, inner, lengths, present, presentMask, matrix.Offsets);
         var spans = work.Scan(lengths, inner);
-        (launcher["spans"], launcher.ListSlots) = (spans, program.Deliveries[0] == Delivery.List ? work.ReadInt(spans, inner) : 0);
+        (launcher["spans"], launcher.ListSlots) =
+            (spans, program.Deliveries[0] == Delivery.List ? work.ReadInt(spans, inner) : 0);
         return work.GroupsFor(Math.Min(matrix.Count, (long)(frontier.KnownCount ?? inner) * matrix.Longest(work)));
     }
 
@@ -129,7 +132,8 @@ internal sealed class DeviceRun(DeviceWork work, Func<DeviceProgram, DeviceKerne
     {
         var (rows, most) = (Math.Max(result.Rows, 1), Thresholds.MostGustavsonThreads);
         var perRow = result.Count / rows;
-        var lanes = Math.Clamp(work.Traits.IsGpu ? perRow / Thresholds.ColumnsForGustavsonThread : Math.Min(perRow, most / rows), 1, most);
+        var lanes = Math.Clamp(
+            work.Traits.IsGpu ? perRow / Thresholds.ColumnsForGustavsonThread : Math.Min(perRow, most / rows), 1, most);
         var tasks = DeviceWork.Fit((long)result.Rows * lanes, "rows");
         (launcher["lanes"], launcher["count"]) = (lanes, tasks);
         return work.GroupsFor((long)Thresholds.ItemsInGustavsonTask * tasks);

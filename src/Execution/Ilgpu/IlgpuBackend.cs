@@ -93,12 +93,14 @@ internal sealed class IlgpuBackend(Engine engine, Processor processor) : IBacken
         {
             var (value, facts) = (frame.Inputs[k], choice.Operands[k]);
             inputs[k] = value is null ? default
-                : choice.Spec.Operands[k].Access != Access.Scalar ? new(Resident.Fetch(work, frame.Resources, value), frame.Step.Inputs[k].Transposed)
+                : choice.Spec.Operands[k].Access != Access.Scalar
+                    ? new(Resident.Fetch(work, frame.Resources, value), frame.Step.Inputs[k].Transposed)
                 : facts.Measured is { } there ? new(there)
                 : DeviceOperand.Of(work, (ScalarValue)value.OnHost(), facts.Form);
         }
 
-        var shapes = Array.ConvertAll(frame.Step.Outputs, output => ((int)frame.Rows(output.Node), (int)frame.Columns(output.Node)));
+        var shapes =
+            Array.ConvertAll(frame.Step.Outputs, output => ((int)frame.Rows(output.Node), (int)frame.Columns(output.Node)));
         return new DeviceRun(work, Load, Tallies).Run(choice, inputs, shapes);
     }
 

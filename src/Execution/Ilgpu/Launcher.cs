@@ -135,9 +135,11 @@ public Argument this[string name]
     }
 
     private DeviceValue Finish(
-        int sink, (DeviceBuffer? Present, DeviceBuffer Values) output, (int Rows, int Columns) shape, int groups, Pattern? pattern)
+        int sink, (DeviceBuffer? Present, DeviceBuffer Values) output, (int Rows, int Columns) shape, int groups,
+        Pattern? pattern)
     {
-        var (delivery, size, name) = (program.Deliveries[sink], Types.SizeOf(program.Sinks[sink].Value.Type), program.Spec.Names.Sinks[sink]);
+        var (delivery, size, name) =
+            (program.Deliveries[sink], Types.SizeOf(program.Sinks[sink].Value.Type), program.Spec.Names.Sinks[sink]);
         if (delivery == Delivery.Total && groups > 1)
         {
             (this["count"], this["present"], this["values"]) = (groups, output.Present!, output.Values);

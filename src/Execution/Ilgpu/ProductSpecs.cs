@@ -4,7 +4,9 @@ using Fusion.Codegen.Devices;
 
 namespace Fusion.Execution.Ilgpu;
 
-/// <summary>A step's product by itself, as each kind of sink over its multiplications. They are kept, as programs are found by them.</summary>
+/// <summary>
+/// A step's product by itself, as each kind of sink over its multiplications. They are kept, as programs are found by them.
+/// </summary>
 internal sealed class ProductSpecs(KernelSpec spec, Producer producer)
 {
     private static readonly ConditionalWeakTable<KernelSpec, ProductSpecs> Known = [];
@@ -18,7 +20,8 @@ internal sealed class ProductSpecs(KernelSpec spec, Producer producer)
     /// <summary>The first product of a chain, stored.</summary>
     public KernelSpec? Feeder { get; } = producer.Feeder is not { } feeder ? null : new(
         Named(spec.Names), 2, spec.Operands, feeder,
-        [new(SinkKind.Store, Terms.Present(feeder.Result), Terms.Value(feeder.Result, feeder.Multiply.Type))], spec.ReorderFloats);
+        [new(SinkKind.Store, Terms.Present(feeder.Result), Terms.Value(feeder.Result, feeder.Multiply.Type))],
+        spec.ReorderFloats);
 
     public bool ReadsRight { get; } = producer.Reads(producer.Right);
 

@@ -22,7 +22,8 @@ internal static unsafe class SelfCheck
             {
                 // The check's own engines must find the device already passed.
                 processor.Verdict = "";
-                processor.Verdict = Compare(processor, new(new(Pass.Default, new(), true), Environment.ProcessorCount, cacheFolder));
+                processor.Verdict =
+                    Compare(processor, new(new(Pass.Default, new(), true), Environment.ProcessorCount, cacheFolder));
             }
 
             return processor.Verdict;
@@ -33,13 +34,16 @@ internal static unsafe class SelfCheck
     {
         var (a, b) = (Terms.Argument(0, typeof(float)), Terms.Argument(1, typeof(float)));
         var (m, n) = (Terms.Argument(0, typeof(long)), Terms.Argument(1, typeof(long)));
-        var branch = Terms.Conditional(Terms.Binary(TermKind.Less, a, Terms.Constant(7f)), Arithmetic.Times(a, Terms.Constant(3f)), Arithmetic.Negate(a));
-        var wrapped = Terms.Convert(Terms.Convert(Arithmetic.Cast(Arithmetic.Negate(a), typeof(int)), typeof(uint)), typeof(float));
+        var branch = Terms.Conditional(
+            Terms.Binary(TermKind.Less, a, Terms.Constant(7f)), Arithmetic.Times(a, Terms.Constant(3f)), Arithmetic.Negate(a));
+        var wrapped =
+            Terms.Convert(Terms.Convert(Arithmetic.Cast(Arithmetic.Negate(a), typeof(int)), typeof(uint)), typeof(float));
         var chain = new Operator(new(null, Arithmetic.Cast(Arithmetic.Plus(branch, wrapped), typeof(long)), [a.Type], []));
         var (sum, least) = (Binary(Arithmetic.Plus(m, n), 0L), Binary(Arithmetic.Min(a, b), float.NaN));
         (string Name, Direction Direction, Operation[] Program)[] programs =
         [
-            ("an element-wise chain", Direction.Auto, [new(NodeKind.Apply, m.Type, 1, chain), new(NodeKind.Reduce, m.Type, 0, Monoid: sum)]),
+            ("an element-wise chain", Direction.Auto,
+                [new(NodeKind.Apply, m.Type, 1, chain), new(NodeKind.Reduce, m.Type, 0, Monoid: sum)]),
             ("a push", Direction.Push, [new(NodeKind.Product, a.Type, 1, Binary(Arithmetic.Plus(a, b)), least)]),
             ("a pull", Direction.Pull, [new(NodeKind.Product, m.Type, 1, Binary(Arithmetic.Times(m, n)), sum)]),
         ];
@@ -65,10 +69,14 @@ internal static unsafe class SelfCheck
     /// <summary>With a neutral value, a monoid.</summary>
     private static Operator Binary(Term body, object? neutral = null) => new(new(null, body, [body.Type, body.Type], [])
     {
-        Fold = neutral is null ? null : new(body, Terms.Constant(neutral), null, false) { StartIsNeutral = true, Commutes = true },
+        Fold = neutral is null
+            ? null
+            : new(body, Terms.Constant(neutral), null, false) { StartIsNeutral = true, Commutes = true },
     });
 
-    /// <summary>Applies each operation in turn to a vector with gaps and NaNs. A product's matrix is a ring with a hub: one row is long.</summary>
+    /// <summary>
+    /// Applies each operation in turn to a vector with gaps and NaNs. A product's matrix is a ring with a hub: one row is long.
+    /// </summary>
     private static List<(long, long, object?)> Run(EngineSettings settings, Operation[] program)
     {
         var engine = new Engine(settings);
@@ -77,11 +85,14 @@ internal static unsafe class SelfCheck
         try
         {
             int[] hub = new int[rim.Length], present = [.. Enumerable.Range(0, Order).Where(v => v % 3 != 1)];
-            var graph = Add(Order, [.. hub, .. rim, .. rim], [.. rim, .. hub, .. rim.Select(v => (v % rim.Length) + 1)], (int[])[.. rim, .. rim, .. rim]);
-            var last = Add(1, new int[present.Length], present, Array.ConvertAll(present, v => v % 101 == 100 ? float.NaN : v % 13));
+            var graph = Add(Order, [.. hub, .. rim, .. rim], [.. rim, .. hub, .. rim.Select(v => (v % rim.Length) + 1)],
+                (int[])[.. rim, .. rim, .. rim]);
+            var last =
+                Add(1, new int[present.Length], present, Array.ConvertAll(present, v => v % 101 == 100 ? float.NaN : v % 13));
             foreach (var operation in program)
             {
-                var next = request.AddOperation(operation, 1, operation.Rank == 0 ? 1 : Order, isTarget: operation == program[^1]);
+                var next =
+                    request.AddOperation(operation, 1, operation.Rank == 0 ? 1 : Order, isTarget: operation == program[^1]);
                 Array.ForEach<int>(operation.Kind == NodeKind.Product ? [last, graph] : [last], request.AddInput);
                 last = next;
             }

@@ -22,7 +22,8 @@ internal sealed class SharedDevice(Processor processor)
         where T : unmanaged
     {
         using var work = BeginTurn(engine);
-        var vector = new DeviceValue(work, 1, Length(values, nameof(values)), null, Buffer(work, values), Unsafe.SizeOf<T>(), iso: false);
+        var vector =
+            new DeviceValue(work, 1, Length(values, nameof(values)), null, Buffer(work, values), Unsafe.SizeOf<T>(), iso: false);
         return new Resident(work, engine.Resources, vector, typeof(T), isScalar: false);
     }
 
@@ -42,27 +43,32 @@ internal sealed class SharedDevice(Processor processor)
         var matrix = pattern.IsWellFormed(work)
             ? new DeviceValue(work, pattern, Buffer(work, values), Unsafe.SizeOf<T>(), iso: false)
             : throw new ArgumentException(
-                $"The offsets must rise from 0 to {count}, and each row's indices must ascend and lie below {columns}.", nameof(offsets));
+                $"The offsets must rise from 0 to {count}, and each row's indices must ascend and lie below {columns}.",
+                nameof(offsets));
         return new Resident(work, engine.Resources, matrix, typeof(T), isScalar: false);
     }
 
     /// <summary>A vector's dense buffers, or a matrix's compressed rows.</summary>
-    public DeviceBuffers<T> Lend<T>(Engine engine, Value value, int rank, bool byColumn)
+    public static DeviceBuffers<T> Lend<T>(Engine engine, Value value, int rank, bool byColumn)
         where T : unmanaged
     {
         using var work = BeginTurn(engine);
         var byRow = new DeviceOperand(Resident.Fetch(work, engine.Resources, value), byColumn).ByRow(work);
         var lent = rank == 1 ? byRow.Dense(work) : byRow.Compressed(work);
-        return new(lent, lent.IsIso ? work.Gather(lent.Values, work.Sequence(lent.Slots, 0, 0), lent.Slots, lent.ElementSize) : lent.Values);
+        return new(lent,
+            lent.IsIso ? work.Gather(lent.Values, work.Sequence(lent.Slots, 0, 0), lent.Slots, lent.ElementSize) : lent.Values);
     }
 
     private static DeviceBuffer Buffer<T>(DeviceWork work, ArrayView<T> view)
         where T : unmanaged => work.Own(new DeviceBuffer(view.Cast<byte>()));
 
     private int Length<T>(ArrayView<T> view, string name)
-        where T : unmanaged => view.IsValid && view.GetAccelerator() == processor.Accelerator && view.Length <= DeviceTraits.MaxItems
-        ? (int)view.Length
-        : throw new ArgumentException($"The view must have 1 to {DeviceTraits.MaxItems} elements, on the session's accelerator.", name);
+        where T : unmanaged
+    {
+        var fits = view.IsValid && view.GetAccelerator() == processor.Accelerator && view.Length <= DeviceTraits.MaxItems;
+        return fits ? (int)view.Length : throw new ArgumentException(
+            $"The view must have 1 to {DeviceTraits.MaxItems} elements, on the session's accelerator.", name);
+    }
 
-    private static DeviceWork BeginTurn(Engine engine) => ((IlgpuBackend)engine.Placement!.Accelerator!).BeginTurn();
+private static DeviceWork BeginTurn(Engine engine) => ((IlgpuBackend)engine.Placement!.Accelerator!).BeginTurn();
 }

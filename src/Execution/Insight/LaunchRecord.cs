@@ -9,7 +9,8 @@ public sealed record LaunchRecord
     {
     }
 
-    internal static LaunchRecord OfRearrangement { get; } = new() { Variant = "rearrangement", Reason = "it needs no generated code" };
+    internal static LaunchRecord OfRearrangement { get; } =
+        new() { Variant = "rearrangement", Reason = "it needs no generated code" };
 
     /// <summary>The kinds of node that it computed.</summary>
     public string Name { get; internal init; } = "";

@@ -23,7 +23,8 @@ internal sealed record Diagram(string Title, Box[] Boxes)
         Of("planned", plan.Dag, plan.Dag, Array.ConvertAll(plan.Steps, step => step.Nodes));
 
     public static IEnumerable<Diagram> Revisions(Plan plan) =>
-        plan.Revisions.Select((revision, k) => Of(revision.Pass, revision.Dag, plan.Revisions[Math.Max(k - 1, 0)].Dag, revision.Groups));
+        plan.Revisions.Select(
+            (revision, k) => Of(revision.Pass, revision.Dag, plan.Revisions[Math.Max(k - 1, 0)].Dag, revision.Groups));
 
     private static Diagram Of(string title, Dag dag, Dag before, Node[][] groups)
     {

@@ -100,7 +100,7 @@ public sealed class DeviceSession : IDisposable
         var value = Evaluation.AcquireInPlace(versions.Context, cell, default);
         try
         {
-            return Device.Lend<T>(EngineOf(versions.Context), value, rank, cell.ByColumn);
+            return SharedDevice.Lend<T>(EngineOf(versions.Context), value, rank, cell.ByColumn);
         }
         catch (StepRefusedException limit)
         {

@@ -95,7 +95,9 @@ internal sealed class Closure
         }
     }
 
-    /// <summary>Frees the cells. If the request <paramref name="ran"/> to its end, they get their results and drop their inputs.</summary>
+    /// <summary>
+    /// Frees the cells. If the request <paramref name="ran"/> to its end, they get their results and drop their inputs.
+    /// </summary>
     public void Finish(Request request, bool byUser, bool ran, Exception? failure)
     {
         for (var number = count - 1; number >= 0; number--)
@@ -183,7 +185,8 @@ internal sealed class Closure
             return;
         }
 
-        member.Keep |= member.Remaining > 0 && !operation.IsView && !cell.StaysUnstored(memory) && (cell.Computed || operation.Rank switch
+        member.Keep |= member.Remaining > 0 && !operation.IsView && !cell.StaysUnstored(memory) &&
+            (cell.Computed || operation.Rank switch
         {
             0 => operation.IsReduction,
             1 => cell.Names > 0,

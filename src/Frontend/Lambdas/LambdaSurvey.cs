@@ -52,7 +52,8 @@ internal sealed class LambdaSurvey : ExpressionVisitor
         (part is MemberExpression { Member: FieldInfo { IsInitOnly: false }, Expression: { } owner } && IsVariable(owner));
 
     public NotSupportedException Refusal(
-        Expression part, string construct, string advice = "Lambdas may use unmanaged values, their members, and methods on them.")
+        Expression part, string construct,
+        string advice = "Lambdas may use unmanaged values, their members, and methods on them.")
     {
         // A captured variable prints as a field of the compiler's closure, which the user never wrote.
         var place = IsDeep ? "" : $", as in '{Regex.Replace(part.ToString(), @"value\([^()]*\)\.", "")}'";

@@ -151,7 +151,9 @@ public abstract class BinaryOp : Operator
         where TRight : unmanaged
         where TResult : unmanaged => new(LambdaReader.Read(function, 2, properties));
 
-    /// <summary>A struct's operators are its author's, and nothing is known of them: matrices and quaternions do not commute.</summary>
+    /// <summary>
+    /// A struct's operators are its author's, and nothing is known of them: matrices and quaternions do not commute.
+    /// </summary>
     internal static OperatorProperties CommutativeIfNumber<T>() => Numbers<T>.Commute;
 
     private static Term Logical(TermKind kind, Term a, Term b) =>

@@ -53,7 +53,8 @@ internal static class Algebra
     /// <summary>The mask of the entries that are not zero.</summary>
     public static Recipe NonZero(Recipe x) => Types.IsBuiltIn(x.Type)
         ? Where(x, UnaryOp.Identity<bool>())
-        : throw new ArgumentException($"Values needs numbers or truth values, not {x.Type.Name}; use Structure, or Where with a lambda.");
+        : throw new ArgumentException(
+            $"Values needs numbers or truth values, not {x.Type.Name}; use Structure, or Where with a lambda.");
 
     public static Recipe Spread(Recipe scalar, int rank, long rows, long columns) =>
         Recipe.Record(new(NodeKind.Spread, scalar.Type, rank), rows, columns, scalar);

@@ -28,7 +28,8 @@ internal static class Extremes
         ArgumentOutOfRangeException.ThrowIfNegative(absolute);
         if (!Types.IsBuiltIn(type))
         {
-            throw new ArgumentException($"IsClose knows no distance between values of {type.Name}; use IsEqual, or EWiseMult with a lambda.");
+            throw new ArgumentException(
+                $"IsClose knows no distance between values of {type.Name}; use IsEqual, or EWiseMult with a lambda.");
         }
 
         var domain = Types.IsComplex(type) || Types.IsInteger(type) ? type : typeof(double);

@@ -8,7 +8,9 @@ namespace Fusion.Planning;
 /// <param name="IsAligned">Whether it is read only at the position being computed, so that it need not be stored first.</param>
 public sealed record FusionEdge(Node From, Node To, bool IsAligned)
 {
-    /// <summary>Whether it is read at other positions, as a factor or a transpose is. A product's mask is neither this nor aligned.</summary>
+    /// <summary>
+    /// Whether it is read at other positions, as a factor or a transpose is. A product's mask is neither this nor aligned.
+    /// </summary>
     internal bool IsScattered { get; init; }
 }
 
@@ -41,12 +43,16 @@ internal sealed class Inlining
 
     public FusionEdge[] Reads(Node node) => reads[node];
 
-    /// <summary>The inlined nodes that a kernel computes for this one. Views are left out, as they cost next to nothing.</summary>
+    /// <summary>
+    /// The inlined nodes that a kernel computes for this one. Views are left out, as they cost next to nothing.
+    /// </summary>
     public IReadOnlyCollection<Node> Brings(Node node) => brought[node];
 
     private static Node Untransposed(Node node) => node.Kind == NodeKind.Transpose ? Untransposed(node[0]) : node;
 
-    /// <summary>Inlines all that can be, and stops at the first node that must be stored instead for its reader to fit a kernel.</summary>
+    /// <summary>
+    /// Inlines all that can be, and stops at the first node that must be stored instead for its reader to fit a kernel.
+    /// </summary>
     private Node? FindOverload()
     {
         var dense = BoundForDenseStorage();

@@ -3,8 +3,8 @@ using Fusion.Runtime;
 namespace Fusion.Planning;
 
 /// <summary>
-/// What some groups must satisfy to become one kernel. A kernel visits the positions of one shape once. At each it has the entry of
-/// at most one product, and the entries of its other nodes there; whatever else it reads must be complete before it starts.
+/// What some groups must satisfy to become one kernel. A kernel visits the positions of one shape once. At each it has the entry
+/// of at most one product, and the entries of its other nodes there; whatever else it reads must be complete before it starts.
 /// </summary>
 internal sealed class KernelRules
 {
@@ -22,7 +22,9 @@ internal sealed class KernelRules
         reads = [.. groups.SelectMany(graph.ReadsOf)];
     }
 
-    /// <summary>An unmasked product that is nothing but the left factor of another can hand that its rows as they are needed.</summary>
+    /// <summary>
+    /// An unmasked product that is nothing but the left factor of another can hand that its rows as they are needed.
+    /// </summary>
     private Node? Feeder =>
         products is [{ Kind: NodeKind.Product, Rank: 2, ProductMask: null } inner, { Kind: NodeKind.Product } outer] &&
         outer[0] == inner && graph.Context.Uses(inner) == 1 ? inner : null;
@@ -35,7 +37,8 @@ internal sealed class KernelRules
             return "a rearrangement runs no generated kernel";
         }
 
-        if (reads.Exists(edge => nodes.Contains(edge.From) && edge.From != Feeder && (!edge.IsAligned || edge.From.Operation.IsReduction)))
+        if (reads.Exists(
+            edge => nodes.Contains(edge.From) && edge.From != Feeder && (!edge.IsAligned || edge.From.Operation.IsReduction)))
         {
             return "one needs the whole of the other before it starts";
         }
@@ -68,17 +71,22 @@ internal sealed class KernelRules
 
     private bool IsTooLarge()
     {
-        var operands = reads.Where(edge => !nodes.Contains(edge.From)).Select(edge => edge with { To = edge.From }).Distinct().ToList();
+        var operands =
+            reads.Where(edge => !nodes.Contains(edge.From)).Select(edge => edge with { To = edge.From }).Distinct().ToList();
         var size = nodes.Union(nodes.SelectMany(graph.Inlining.Brings)).Count();
         return size > Math.Min(graph.Context.Costs.LargestKernel, Thresholds.MostKernelNodes) ||
-            operands.Count(edge => edge.From.Rank > 0) > Thresholds.MostKernelOperands || operands.Count > Thresholds.MostKernelReads;
+            operands.Count(edge => edge.From.Rank > 0) > Thresholds.MostKernelOperands ||
+            operands.Count > Thresholds.MostKernelReads;
     }
 
     /// <summary>Every pair is asked about, so that no other path between two nodes can bring them together.</summary>
     private bool IsVetoed() => nodes.Where((first, place) =>
-        nodes.Skip(place + 1).Any(second => !graph.AreTogether(first, second) && !graph.Context.Costs.Fuses(first, second))).Any();
+        nodes.Skip(place + 1).Any(second => !graph.AreTogether(first, second) && !graph.Context.Costs.Fuses(first, second)))
+            .Any();
 
-    /// <summary>Nodes that read one another, or one operand, in step have one shape in every run. For others it is a premise.</summary>
+    /// <summary>
+    /// Nodes that read one another, or one operand, in step have one shape in every run. For others it is a premise.
+    /// </summary>
     private bool HaveOneShape(bool willMerge)
     {
         var visiting = nodes.FindAll(node => node != Feeder);

@@ -21,9 +21,13 @@ internal enum Role
     Rearrangement,
 }
 
-/// <summary>What is true of every node of one kind. Code asks these questions rather than list kinds, or rely on their order.</summary>
+/// <summary>
+/// What is true of every node of one kind. Code asks these questions rather than list kinds, or rely on their order.
+/// </summary>
 /// <param name="Role">How it is computed.</param>
-/// <param name="Operands">Its inputs, apart from what its operator captured, a padded union's defaults and a product's mask.</param>
+/// <param name="Operands">
+/// Its inputs, apart from what its operator captured, a padded union's defaults and a product's mask.
+/// </param>
 /// <param name="ReadWhole">How many of its first inputs are read at other positions than the one being computed.</param>
 internal sealed record KindTraits(Role Role, int Operands, int ReadWhole = 0)
 {

@@ -71,7 +71,9 @@ public sealed class Node
     /// <summary>A node of any kind whose inputs decide its shape, but for a product.</summary>
     /// <param name="kind">What it computes.</param>
     /// <param name="op">Its operator or monoid, for the kinds that have one.</param>
-    /// <param name="inputs">Its inputs; the verifier checks them. What the operator captured is added if they leave it out.</param>
+    /// <param name="inputs">
+    /// Its inputs; the verifier checks them. What the operator captured is added if they leave it out.
+    /// </param>
     public static Node Create(NodeKind kind, Operator? op, params Node[] inputs)
     {
         ArgumentNullException.ThrowIfNull(inputs);
@@ -90,7 +92,9 @@ public sealed class Node
         return Create(shape, kind, op, inputs);
     }
 
-    /// <summary>The same for a kind with a shape of its own, such as a spread, a scatter, an extract or a Kronecker product.</summary>
+    /// <summary>
+    /// The same for a kind with a shape of its own, such as a spread, a scatter, an extract or a Kronecker product.
+    /// </summary>
     public static Node Create(Shape shape, NodeKind kind, Operator? op, params Node[] inputs)
     {
         ArgumentNullException.ThrowIfNull(shape);
@@ -152,7 +156,8 @@ public sealed class Node
     public Node WithMask(Node mask) => (Kind, ProductMask) switch
     {
         (not NodeKind.Product, _) => throw new InvalidOperationException($"Only a product takes a mask, and this is a {Kind}."),
-        (_, { } old) => WithInput(inputs.Length - 1, old.With(new Operation(NodeKind.Mask, old.Type, Rank, Marks: Marks.IsMask), old, mask)),
+        (_, { } old) =>
+            WithInput(inputs.Length - 1, old.With(new Operation(NodeKind.Mask, old.Type, Rank, Marks: Marks.IsMask), old, mask)),
         _ => With(Operation with { Marks = Operation.Marks | Marks.Masked }, [.. inputs, mask]),
     };
 
@@ -203,7 +208,8 @@ public sealed class Node
         new(new(NodeKind.Literal, type, 0), Extent.One, Extent.One, []) { Constant = value };
 
     /// <summary>A literal for each value that an operator captured, unless the given arguments include them.</summary>
-    private static IEnumerable<Node> Captures(Operator? op, int given) => op is null || given + op.Captured.Length != op.Inputs.Length
-        ? []
-        : op.Captured.Select((value, number) => Literal(op.Inputs[given + number], value));
+    private static IEnumerable<Node> Captures(Operator? op, int given) =>
+        op is null || given + op.Captured.Length != op.Inputs.Length
+            ? []
+            : op.Captured.Select((value, number) => Literal(op.Inputs[given + number], value));
 }

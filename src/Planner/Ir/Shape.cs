@@ -11,8 +11,8 @@ internal readonly record struct Extent(int Place, long Constant = 0)
 }
 
 /// <summary>
-/// The shape of a node. One plan serves runs of many sizes, so a shape names its sizes and holds no numbers; <see cref="Estimates"/>
-/// has those of one run. New shapes are put together from those of other nodes.
+/// The shape of a node. One plan serves runs of many sizes, so a shape names its sizes and holds no numbers;
+/// <see cref="Estimates"/> has those of one run. New shapes are put together from those of other nodes.
 /// </summary>
 public sealed class Shape
 {

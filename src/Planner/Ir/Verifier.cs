@@ -3,7 +3,9 @@ using Fusion.Runtime;
 
 namespace Fusion.Planning;
 
-/// <summary>Checks each rewrite's result, so that a broken pass is named before it can make a kernel read out of bounds.</summary>
+/// <summary>
+/// Checks each rewrite's result, so that a broken pass is named before it can make a kernel read out of bounds.
+/// </summary>
 internal static class Verifier
 {
     /// <summary>Why some new nodes cannot stand for an old one on this run's data, or null.</summary>
@@ -22,7 +24,8 @@ internal static class Verifier
         }
 
         string Describe(Node node) => $"{node.Signature} of {facts.Size(node.Rows)} x {facts.Size(node.Columns)}";
-        var isAlike = (old.Type, old.Rank) == (replacement.Type, replacement.Rank) && Size(old, facts) == Size(replacement, facts);
+        var isAlike =
+            (old.Type, old.Rank) == (replacement.Type, replacement.Rank) && Size(old, facts) == Size(replacement, facts);
         return isAlike ? null : $"{old}, a {Describe(old)}, became a {Describe(replacement)}";
     }
 
@@ -47,7 +50,8 @@ internal static class Verifier
     {
         var arguments = node.Kind == NodeKind.PaddedUnion ? [node[0], node[1], .. node.Inputs.Skip(4)] : node.Inputs;
         var wanted = node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [];
-        bool IsUsable(int number) => node.Operator?.Reads(number) == false || Arithmetic.CanCast(arguments[number].Type, wanted[number]);
+        bool IsUsable(int number) =>
+            node.Operator?.Reads(number) == false || Arithmetic.CanCast(arguments[number].Type, wanted[number]);
         var needsProduct = node.Operator is { UsesPosition: true } op && op.Body.Mentions(term => term == Terms.Inner);
         return Enumerable.Range(0, wanted.Length).All(IsUsable) && (!needsProduct || node.Kind == NodeKind.Product) &&
             (!node.Operation.Traits.KeepsValues || node[0].Type == node.Type) && node.Kind switch
@@ -77,7 +81,8 @@ internal static class Verifier
             NodeKind.BroadcastColumns => (node[0].Rank, node.Rank, width) == (1, 2, columns),
             NodeKind.Gather => (node[0].Rank, node.Rank) == (1, 1) && IsAligned(node[1]),
             NodeKind.Transpose => (node[0].Rank, node.Rank, width, height) == (2, 2, rows, columns),
-            NodeKind.Product => node[0].Rank > 0 && node[1].Rank == 2 && height == rows && Size(node[1], facts) == (width, columns) &&
+            NodeKind.Product =>
+                node[0].Rank > 0 && node[1].Rank == 2 && height == rows && Size(node[1], facts) == (width, columns) &&
                 node.Inputs.Skip(2).All(IsAligned),
             NodeKind.Kronecker => (node[0].Rank, node[1].Rank, node.Rank) == (2, 2, 2) && Size(node[1], facts) is var block &&
                 (Store.Cells(height, block.Rows), Store.Cells(width, block.Columns)) == (rows, columns),

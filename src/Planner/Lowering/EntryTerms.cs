@@ -7,8 +7,8 @@ namespace Fusion.Planning;
 internal readonly record struct Entry(Term Present, Term Value);
 
 /// <summary>
-/// Spells the nodes of one group as scalar terms over the kernel's operands. Masks, accumulation and replacement are all just such
-/// terms: <c>Mask(x, m)</c> is present where both are, and has the value of x.
+/// Spells the nodes of one group as scalar terms over the kernel's operands. Masks, accumulation and replacement are all just
+/// such terms: <c>Mask(x, m)</c> is present where both are, and has the value of x.
 /// </summary>
 internal sealed class EntryTerms(Group group, Inlining inlining, OperandTable operands)
 {
@@ -66,7 +66,8 @@ internal sealed class EntryTerms(Group group, Inlining inlining, OperandTable op
         Term Own(int input) => Get(input, node.Type);
         Term HasAll() => node.Inputs.Aggregate(True, (all, input) => And(all, Of(input, transposed).Present));
         Term HasEither() => Or(Has(0), Has(1));
-        Term Padded(int side) => Conditional(Has(side), Get(side, node.Operator!.Inputs[side]), Get(side + 2, node.Operator.Inputs[side]));
+        Term Padded(int side) =>
+            Conditional(Has(side), Get(side, node.Operator!.Inputs[side]), Get(side + 2, node.Operator.Inputs[side]));
 
         // The operator on the given values and then on the inputs that follow, guarded so that it runs only where they exist.
         Term Call(Term where, int firstInput = 0, params Term[] given)
@@ -80,7 +81,8 @@ internal sealed class EntryTerms(Group group, Inlining inlining, OperandTable op
             NodeKind.Empty => new(False, Default(node.Type)),
             NodeKind.Apply or NodeKind.Intersect => new(HasAll(), Call(HasAll())),
             NodeKind.Select => new(And(HasAll(), Call(HasAll())), Own(0)),
-            NodeKind.Union => new(HasEither(), Conditional(Has(0), Conditional(Has(1), Call(And(Has(0), Has(1))), Own(0)), Own(1))),
+            NodeKind.Union =>
+                new(HasEither(), Conditional(Has(0), Conditional(Has(1), Call(And(Has(0), Has(1))), Own(0)), Own(1))),
             NodeKind.PaddedUnion => new(HasEither(), Call(HasEither(), firstInput: 4, Padded(0), Padded(1))),
             NodeKind.Mask => new(HasAll(), Own(0)),
             NodeKind.Choose => new(Conditional(Has(0), Has(1), Has(2)), Conditional(Has(0), Own(1), Own(2))),

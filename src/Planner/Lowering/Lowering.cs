@@ -3,7 +3,9 @@ using static Fusion.Codegen.Terms;
 
 namespace Fusion.Planning;
 
-/// <summary>Turns a group into a step. A kernel gets a producer for the group's product, and a sink for each node that it stores.</summary>
+/// <summary>
+/// Turns a group into a step. A kernel gets a producer for the group's product, and a sink for each node that it stores.
+/// </summary>
 internal sealed class Lowering
 {
     private readonly FusionGraph graph;
@@ -65,7 +67,8 @@ internal sealed class Lowering
             : operands.Final.Take(place).Count(other => other.Node == operand.Node) is > 0 and var earlier
                 ? Dag.Name(operand.Node) + (char)('a' + earlier)
             : Dag.Name(operand.Node);
-        return new([.. Dag.Nodes.Where(IsComputed).Select(Dag.Describe)], [.. operands.Final.Select(Name)], Array.ConvertAll(outputs, Dag.Name));
+        return new([.. Dag.Nodes.Where(IsComputed).Select(Dag.Describe)], [.. operands.Final.Select(Name)],
+            Array.ConvertAll(outputs, Dag.Name));
     }
 
 private Producer Produce(Node node)
@@ -90,9 +93,11 @@ private Producer Produce(Node node)
     {
         var (present, value) = entries.Of(node);
         var sink = new Sink(SinkKind.Store, present, value);
-        return group.Updates.TryGetValue(node, out var old)
-            ? sink with { Updates = operands.NumberOf(old, transposed: false, Access.Aligned), Changed = entries.Changed(node, old) }
-            : sink;
+        return !group.Updates.TryGetValue(node, out var old) ? sink : sink with
+        {
+            Updates = operands.NumberOf(old, transposed: false, Access.Aligned),
+            Changed = entries.Changed(node, old),
+        };
     }
 
     private Sink Reduce(Node node)

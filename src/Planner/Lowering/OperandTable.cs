@@ -15,7 +15,8 @@ internal sealed class OperandTable(Inlining inlining)
 
     /// <summary>The operands in their final order. Nothing may be added once this is read.</summary>
     public KernelOperand[] Final => field ??=
-        [.. mentioned.FindAll(operand => operand.Access != Access.Scalar), .. mentioned.FindAll(operand => operand.Access == Access.Scalar)];
+        [.. mentioned.FindAll(operand => operand.Access != Access.Scalar),
+            .. mentioned.FindAll(operand => operand.Access == Access.Scalar)];
 
     public int NumberOf(Node node, bool transposed, Access access)
     {

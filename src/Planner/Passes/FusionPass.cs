@@ -1,6 +1,8 @@
 namespace Fusion.Planning;
 
-/// <summary>A pass that changes no node, but which nodes share a kernel. Fusion passes run in order, after all rewrites.</summary>
+/// <summary>
+/// A pass that changes no node, but which nodes share a kernel. Fusion passes run in order, after all rewrites.
+/// </summary>
 public abstract class FusionPass : Pass
 {
     /// <summary>Always null.</summary>

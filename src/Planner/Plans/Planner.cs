@@ -70,8 +70,8 @@ internal static class Planner
     }
 
     /// <summary>
-    /// Inputs first, and of those the longest chain first: what a late step needs besides that is then computed just before it, and
-    /// not kept waiting in memory. Among the groups that are ready, an update waits for its operand's other readers.
+    /// Inputs first, and of those the longest chain first: what a late step needs besides that is then computed just before it,
+    /// and not kept waiting in memory. Among the groups that are ready, an update waits for its operand's other readers.
     /// </summary>
     private static List<Group> Order(FusionGraph graph)
     {

@@ -20,7 +20,8 @@ internal static class KernelCache
     /// <param name="compiled">How many kernels this call compiled.</param>
     /// <param name="expected">Others to compile with it, if it has to be compiled.</param>
     /// <param name="threads">The threads that may compile.</param>
-    public static Type Get(KernelSource source, string? folder, out int compiled, List<KernelSource>? expected = null, int threads = 1)
+    public static Type Get(
+        KernelSource source, string? folder, out int compiled, List<KernelSource>? expected = null, int threads = 1)
     {
         source = Instrument?.Invoke(source) ?? source;
         var (origin, count, started) = (KernelOrigin.Memory, 0, Stopwatch.GetTimestamp());

@@ -6,7 +6,9 @@ namespace Fusion.Runtime;
 /// </summary>
 internal readonly record struct OperandFacts(StorageFormat Format, bool Iso, long Rows, long Columns, long Count)
 {
-    /// <summary>A store with these entries, perhaps in another format. It may be sampled, and its views asked what they have cost.</summary>
+    /// <summary>
+    /// A store with these entries, perhaps in another format. It may be sampled, and its views asked what they have cost.
+    /// </summary>
     public Store? Measured { get; init; }
 
     /// <summary>Failing that, one with their transpose.</summary>
@@ -28,7 +30,9 @@ public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
 
     public bool HasShortRows => Count <= Thresholds.ShortRow * Slots;
 
-    /// <summary>Whether the transpose needs no building. Nothing is known to be built for a value that does not exist yet.</summary>
+    /// <summary>
+    /// Whether the transpose needs no building. Nothing is known to be built for a value that does not exist yet.
+    /// </summary>
     public bool HasTranspose => Measured?.Views.KnownTranspose is not null;
 
     public OperandFacts Transposed => Measured?.Views.KnownTranspose?.Facts ??
@@ -39,7 +43,8 @@ public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
 
     public OperandFacts Dense => IsDense ? this : this with { Format = StorageFormat.Bitmap };
 
-    public OperandFacts Compressed => IsDense ? this with { Format = Formats.Compressed(Rows, Count), Iso = Iso && Count > 0 } : this;
+    public OperandFacts Compressed =>
+        IsDense ? this with { Format = Formats.Compressed(Rows, Count), Iso = Iso && Count > 0 } : this;
 
 /// <summary>A fresh result in the format that suits its density.</summary>
     public OperandFacts Settled => this with { Format = Formats.Settled(Format, Rows, Columns, Count) };

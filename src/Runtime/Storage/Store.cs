@@ -143,7 +143,9 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
         BitBlock = BitBlock?.Retain(),
     };
 
-    /// <summary>Another store over the same memory, with no views. Neither sees the other's updates, which copy what is shared.</summary>
+    /// <summary>
+    /// Another store over the same memory, with no views. Neither sees the other's updates, which copy what is shared.
+    /// </summary>
     public Store Alias()
     {
         var alias = SamePattern(type, Iso);

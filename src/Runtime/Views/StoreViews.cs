@@ -55,7 +55,8 @@ internal sealed unsafe class StoreViews(Store store)
     public long LongestRow => longestRow >= 0 ? longestRow : longestRow = MeasureLongestRow();
 
     /// <summary>Whether the slices number the columns by their use, or would if they were built.</summary>
-    public bool RanksColumns(Thresholds thresholds) => slices is null ? ColumnRanks.Suit(store, thresholds) : slices.Ranks is not null;
+    public bool RanksColumns(Thresholds thresholds) =>
+        slices is null ? ColumnRanks.Suit(store, thresholds) : slices.Ranks is not null;
 
     /// <summary>Whether every row of a sparse store that has entries has its bit set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -98,7 +99,9 @@ internal sealed unsafe class StoreViews(Store store)
     {
         lock (gate)
         {
-            return store.IsDense ? store : bitmap ??= Announce(View.Bitmap, Formats.Convert(resources, store, StorageFormat.Bitmap));
+            return store.IsDense
+                ? store
+                : bitmap ??= Announce(View.Bitmap, Formats.Convert(resources, store, StorageFormat.Bitmap));
         }
     }
 

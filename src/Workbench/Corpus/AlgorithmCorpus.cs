@@ -38,6 +38,7 @@ internal static class AlgorithmCorpus
         ("projection", data => data.Small.Weights<long>().ProjectRows().Dispose()),
         ("walk-kernel", data => data.Small.RandomWalkKernel(data.Small, decay: 1e-9)),
         ("sparse-network", data => SparseNetwork.Infer(
-            data.SourceRows(1f), [.. Enumerable.Repeat((data.Weights, Vector.Filled(data.Order, -100f)), 3)], ceiling: 32f).Dispose()),
+            data.SourceRows(1f), [.. Enumerable.Repeat((data.Weights, Vector.Filled(data.Order, -100f)), 3)], ceiling: 32f)
+                .Dispose()),
     ];
 }

@@ -19,12 +19,14 @@ public static class Corpus
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(scale, 6);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(scale, 24);
-        var chosen = (names ?? Names).Select(name => Array.Find(Programs, program => program.Name == name) is { Name: not null } found
-            ? found
-            : throw new ArgumentException($"The corpus has no '{name}'. It has {string.Join(", ", Names)}.", nameof(names))).ToList();
-        using var context = new Context(new() { Device = Device.Host });
+        var chosen = (names ?? Names).Select(Find).ToList();
+using var context = new Context(new() { Device = Device.Host });
         using var current = context.Use();
         var data = new CorpusData(scale, seed);
         return chosen.ConvertAll(program => Workload.Capture(program.Name, () => program.Run(data), context, MostWaits));
     }
+
+    private static (string Name, Action<CorpusData> Run) Find(string name) => Names.Contains(name)
+        ? Array.Find(Programs, program => program.Name == name)
+        : throw new ArgumentException($"The corpus has no '{name}'. It has {string.Join(", ", Names)}.");
 }

@@ -45,9 +45,11 @@ internal sealed class CorpusData
         return [.. Enumerable.Range(0, count).Select(_ => random.NextSingle() - 0.5f)];
     }
 
-    public Matrix<float> Dense(int rows, int columns, int stream = 0) => Matrix.FromDense<float>(rows, columns, Noise(rows * columns, stream));
+    public Matrix<float> Dense(int rows, int columns, int stream = 0) =>
+        Matrix.FromDense<float>(rows, columns, Noise(rows * columns, stream));
 
     /// <summary>A row for each source, with an entry in its column.</summary>
     public Matrix<T> SourceRows<T>(T value)
-        where T : unmanaged => Matrix.FromEntries(Sources.Length, Order, [.. Sources.Select((_, row) => (long)row)], Sources, value);
+        where T : unmanaged =>
+            Matrix.FromEntries(Sources.Length, Order, [.. Sources.Select((_, row) => (long)row)], Sources, value);
 }

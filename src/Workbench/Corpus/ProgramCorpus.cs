@@ -53,8 +53,10 @@ internal static class ProgramCorpus
 
     private static void Convolution(CorpusData data)
     {
-        var mixed = data.Weights.MxM(data.Dense(data.Order, 2 * Features), PlusTimes).MxM(data.Dense(2 * Features, Features, 1), PlusTimes);
-        mixed.BroadcastColumns(Vector.FromDense<float>(data.Noise(Features, 2)), BinaryOp.Plus<float>()).Apply(h => Math.Max(h, 0f)).Wait().Dispose();
+        var mixed = data.Weights.MxM(data.Dense(data.Order, 2 * Features), PlusTimes)
+            .MxM(data.Dense(2 * Features, Features, 1), PlusTimes);
+        mixed.BroadcastColumns(Vector.FromDense<float>(data.Noise(Features, 2)), BinaryOp.Plus<float>())
+            .Apply(h => Math.Max(h, 0f)).Wait().Dispose();
     }
 
     private static void Attention(CorpusData data)
@@ -68,7 +70,8 @@ internal static class ProgramCorpus
     private static void PersonalRanks(CorpusData data, bool byColumn)
     {
         var walk = data.Weights.BroadcastRows(data.Weights.ReduceRows(Sum), BinaryOp.Divide<float>());
-        using Matrix<float> steps = (byColumn ? walk.T : walk).Keep(), home = (byColumn ? data.SourceRows(1f).T : data.SourceRows(1f)).Keep();
+        using var steps = (byColumn ? walk.T : walk).Keep();
+        using var home = (byColumn ? data.SourceRows(1f).T : data.SourceRows(1f)).Keep();
         using var ranks = home.Keep();
         for (var round = 0; round < Rounds; round++)
         {
@@ -120,11 +123,14 @@ internal static class ProgramCorpus
     /// <summary>Adds up windows of packets between 32-bit addresses, and finds the busiest.</summary>
     private static void TrafficWindows(CorpusData data)
     {
-        long[] Addresses(int stream) => Array.ConvertAll(data.Noise(data.Order, stream), noise => (uint)((long)(noise * noise * 4000) * 0x9E3779B1) + 0L);
+        long[] Addresses(int stream) =>
+            Array.ConvertAll(data.Noise(data.Order, stream), noise => (uint)((long)(noise * noise * 4000) * 0x9E3779B1) + 0L);
         var all = Enumerable.Range(0, 4).Select(window => (MatrixExpr<long>)Matrix.FromEntries<long>(
-            1L << 32, 1L << 32, Addresses(2 * window), Addresses((2 * window) + 1), [.. Enumerable.Repeat(1L, data.Order)], BinaryOp.Plus<long>()));
+            1L << 32, 1L << 32, Addresses(2 * window), Addresses((2 * window) + 1), [.. Enumerable.Repeat(1L, data.Order)],
+            BinaryOp.Plus<long>()));
         using var packets = all.Aggregate((sum, window) => sum + window).Keep();
-        Expr.WaitAll(packets.Sum(), packets.ReduceRows(Monoid.Plus<long>()).Max(), packets.ReduceColumns(Monoid.Plus<long>()).Max());
+        Expr.WaitAll(
+            packets.Sum(), packets.ReduceRows(Monoid.Plus<long>()).Max(), packets.ReduceColumns(Monoid.Plus<long>()).Max());
         packets.RowCounts().Max().Wait();
     }
 

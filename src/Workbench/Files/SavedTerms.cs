@@ -8,8 +8,8 @@ using Fusion.Runtime;
 namespace Fusion.Workbench;
 
 /// <summary>
-/// Turns types, terms and operators into a manifest's lists, and back. Only what every installation has can be named: plain structs
-/// and arithmetic of .NET and of Fusion. Anything else throws <see cref="NotSupportedException"/> with what it is.
+/// Turns types, terms and operators into a manifest's lists, and back. Only what every installation has can be named: plain
+/// structs and arithmetic of .NET and of Fusion. Anything else throws <see cref="NotSupportedException"/> with what it is.
 /// </summary>
 internal sealed class SavedTerms(Manifest manifest)
 {
@@ -18,7 +18,8 @@ internal sealed class SavedTerms(Manifest manifest)
 
     private static readonly Assembly[] Own = [typeof(Term).Assembly, typeof(Context).Assembly, typeof(Algorithms.Graph).Assembly];
     private static readonly Assembly[] Known = [typeof(int).Assembly, typeof(Complex).Assembly, .. Own];
-    private static readonly Type[] Arithmetic = [typeof(Math), typeof(MathF), typeof(BitOperations), typeof(BitConverter), typeof(ValueTuple)];
+    private static readonly Type[] Arithmetic =
+        [typeof(Math), typeof(MathF), typeof(BitOperations), typeof(BitConverter), typeof(ValueTuple)];
 
     private readonly Dictionary<object, int> numbers = [];
 
@@ -33,7 +34,8 @@ internal sealed class SavedTerms(Manifest manifest)
         : throw new InvalidDataException($"a {type.Name} has {bytes.Length} bytes");
 
     /// <summary>The type of an entry or a term, which must be plain data.</summary>
-    public static Type Element(Type type) => IsPlain(type) ? type : throw new NotSupportedException($"the type {Codegen.Types.Display(type)}");
+    public static Type Element(Type type) =>
+        IsPlain(type) ? type : throw new NotSupportedException($"the type {Codegen.Types.Display(type)}");
 
     /// <summary>Fills the lists from the manifest's.</summary>
     public SavedTerms Read()
@@ -53,10 +55,13 @@ internal sealed class SavedTerms(Manifest manifest)
     public int? Write(Operator? op) => op is null ? null : Number(op, manifest.Operators, () => new(
         Write(op.Body), [.. op.Inputs.Select(Element).Select(Write)], op.Properties, op.AsDefined.Name,
         op.Fold is not { } fold ? null : new(
-            Write(fold.Combine), Write(fold.Start), fold.Idempotent, fold.StartIsNeutral, fold.Commutes, fold.Terminal is null ? null : Write(fold.Terminal)),
+            Write(fold.Combine), Write(fold.Start), fold.Idempotent, fold.StartIsNeutral, fold.Commutes, fold.Terminal is null
+                ? null
+                : Write(fold.Terminal)),
         op.Neutral is null ? null : Write(op.Neutral)));
 
-    private static bool IsPlain(Type type) => type.IsValueType && !type.IsByRefLike && Known.Contains(type.Assembly) && (type.IsPrimitive
+    private static bool IsPlain(Type type) =>
+        type.IsValueType && !type.IsByRefLike && Known.Contains(type.Assembly) && (type.IsPrimitive
         ? type != typeof(nint) && type != typeof(nuint)
         : type.GetFields(Declared & ~BindingFlags.Static).All(field => IsPlain(field.FieldType)));
 
@@ -82,7 +87,8 @@ internal sealed class SavedTerms(Manifest manifest)
 
     private SavedTerm Describe(Term term)
     {
-        var saved = new SavedTerm(term.Kind, Write(Element(term.Type)), Array.ConvertAll(term.Arguments, argument => numbers[argument]));
+        var saved =
+            new SavedTerm(term.Kind, Write(Element(term.Type)), Array.ConvertAll(term.Arguments, argument => numbers[argument]));
         return term.Data switch
         {
             { } value when term.Kind == TermKind.Constant => saved with { Bytes = ScalarValue.OfBoxed(value).Bytes },
@@ -104,7 +110,9 @@ internal sealed class SavedTerms(Manifest manifest)
     {
         var named = Array.Find(Known, assembly => assembly.GetName().Name == saved.Assembly)?.GetType(saved.Name) ??
             throw new NotSupportedException($"the type {saved.Name}");
-        return saved.Arguments.Length == 0 ? named : named.MakeGenericType(Array.ConvertAll(saved.Arguments, number => Types[number]));
+        return saved.Arguments.Length == 0
+            ? named
+            : named.MakeGenericType(Array.ConvertAll(saved.Arguments, number => Types[number]));
     }
 
     private Term Read(SavedTerm saved)
@@ -134,7 +142,9 @@ internal sealed class SavedTerms(Manifest manifest)
     private Operator Read(SavedOperator saved)
     {
         Term? Optional(int? number) => number is { } given ? Terms[given] : null;
-        var fold = saved.Fold is not { } own ? null : new Fold(Terms[own.Combine], Terms[own.Start], Optional(own.Terminal), own.Idempotent)
+        var fold = saved.Fold is not { } own
+            ? null
+            : new Fold(Terms[own.Combine], Terms[own.Start], Optional(own.Terminal), own.Idempotent)
         {
             StartIsNeutral = own.StartIsNeutral,
             Commutes = own.Commutes,

@@ -15,8 +15,10 @@ internal static class SavedWaits
         foreach (var (number, wait) in workload.Recorded.Index())
         {
             // Lambdas go first: one that has a struct is a better clue than the struct.
-            var (where, operations) = ($"Wait {number + 1} of '{workload.Name}' cannot be saved", wait.Nodes.Select(node => node.Node.Operation));
-            foreach (var op in operations.SelectMany(operation => new[] { operation.Operator, operation.Monoid }).OfType<Operator>())
+            var (where, operations) =
+                ($"Wait {number + 1} of '{workload.Name}' cannot be saved", wait.Nodes.Select(node => node.Node.Operation));
+            foreach (var op in operations.SelectMany(operation => new[] { operation.Operator, operation.Monoid })
+                .OfType<Operator>())
             {
                 Naming($"{where}: the lambda {op.Name}", () => terms.Write(op));
             }
@@ -26,7 +28,8 @@ internal static class SavedWaits
 
         manifest.Operands.AddRange(workload.Operands.Select((operand, k) => operand switch
         {
-            Store store => new(Store: new(terms.Write(store.Type), StoreShape.Of(store), store.Symmetric, store.CopiedByUpdates, workload.StandIns[k])),
+            Store store => new(Store: new(
+                terms.Write(store.Type), StoreShape.Of(store), store.Symmetric, store.CopiedByUpdates, workload.StandIns[k])),
             IndexList list => new(Indices: new(list.Start, list.Step, list.Count, list.List)),
             _ => new SavedOperand(((ScalarValue)operand).Bytes),
         }));
@@ -46,7 +49,8 @@ internal static class SavedWaits
                 : throw new InvalidDataException("a list of indices has the wrong length"),
             _ => (Value)new ScalarValue(saved.Scalar),
         });
-        RecordedWait[] waits = [.. manifest.Waits.Select(nodes => new RecordedWait(Array.ConvertAll(nodes, node => Restore(node, terms, operands))))];
+        RecordedWait[] waits = [.. manifest.Waits.Select(
+            nodes => new RecordedWait(Array.ConvertAll(nodes, node => Restore(node, terms, operands))))];
         var request = new Request();
         foreach (var (number, wait) in waits.Index())
         {
@@ -70,7 +74,8 @@ internal static class SavedWaits
         }
         catch (NotSupportedException error)
         {
-            throw new NotSupportedException($"{culprit} uses {error.Message}, which is not part of .NET's arithmetic or of Fusion.");
+            throw new NotSupportedException(
+                $"{culprit} uses {error.Message}, which is not part of .NET's arithmetic or of Fusion.");
         }
     }
 
@@ -78,8 +83,11 @@ internal static class SavedWaits
     {
         var (operation, mark, inputs) = recorded.Node;
         return new(
-            operation.Kind, terms.Write(SavedTerms.Element(operation.Type)), operation.Rank, operation.Marks, recorded.Rows, recorded.Columns, inputs,
-            mark == PlanKey.Target, mark == PlanKey.ByColumn, recorded.IsExpendable, recorded.Operand < 0 ? null : recorded.Operand,
+            operation.Kind, terms.Write(SavedTerms.Element(operation.Type)), operation.Rank, operation.Marks, recorded.Rows,
+            recorded.Columns, inputs,
+            mark == PlanKey.Target, mark == PlanKey.ByColumn, recorded.IsExpendable, recorded.Operand < 0
+                ? null
+                : recorded.Operand,
             terms.Write(operation.Operator), terms.Write(operation.Monoid));
     }
 
@@ -90,7 +98,9 @@ internal static class SavedWaits
             throw new InvalidDataException("an operand has an impossible size");
         }
 
-        var store = saved.StandIn is { } standIn ? (standIn with { Shape = saved.Shape }).Make(type) : read(saved.Shape, Types.SizeOf(type)).Build(type, saved.Shape);
+        var store = saved.StandIn is { } standIn
+            ? (standIn with { Shape = saved.Shape }).Make(type)
+            : read(saved.Shape, Types.SizeOf(type)).Build(type, saved.Shape);
         (store.Symmetric, store.CopiedByUpdates) = (saved.Symmetric && store.Rows == store.Columns, saved.CopiedByUpdates);
         return store;
     }
@@ -99,13 +109,15 @@ internal static class SavedWaits
     {
         Operator? Optional(int? number) => number is { } given ? terms.Operators[given] : null;
         var type = SavedTerms.Element(terms.Types[saved.Type]);
-        var operation = new Operation(saved.Kind, type, saved.Rank, Optional(saved.Operator), Optional(saved.Monoid), saved.Marks);
+        var operation =
+            new Operation(saved.Kind, type, saved.Rank, Optional(saved.Operator), Optional(saved.Monoid), saved.Marks);
         var fits = (saved.Operand is { } number ? operands[number] : null) switch
         {
             null => saved.Kind == NodeKind.Empty || !operation.IsLeaf,
             Store store => saved is { Kind: NodeKind.Source, Rank: > 0 } && store.Type == type &&
                 (store.Rows, store.Columns) == (saved.IsByColumn ? (saved.Columns, saved.Rows) : (saved.Rows, saved.Columns)),
-            ScalarValue scalar => operation.IsLeaf && saved.Rank == 0 && (scalar.Bytes is null || scalar.Bytes.Length == Types.SizeOf(type)),
+            ScalarValue scalar =>
+                operation.IsLeaf && saved.Rank == 0 && (scalar.Bytes is null || scalar.Bytes.Length == Types.SizeOf(type)),
             _ => saved.Kind == NodeKind.Indices,
         };
         var mark = saved.IsResult ? PlanKey.Target : saved.IsByColumn ? PlanKey.ByColumn : PlanKey.Plain;

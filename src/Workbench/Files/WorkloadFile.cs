@@ -7,8 +7,8 @@ using Fusion.Runtime;
 namespace Fusion.Workbench;
 
 /// <summary>
-/// A workload's file: eight letters, a 32-bit version, the SHA-256 of the rest, the 32-bit length of a <see cref="Manifest"/> and that
-/// as JSON; then for each stored operand its rows, its columns and its values. Numbers are little-endian.
+/// A workload's file: eight letters, a 32-bit version, the SHA-256 of the rest, the 32-bit length of a <see cref="Manifest"/> and
+/// that as JSON; then for each stored operand its rows, its columns and its values. Numbers are little-endian.
 /// </summary>
 internal static class WorkloadFile
 {
@@ -36,9 +36,11 @@ internal static class WorkloadFile
         {
             using (var file = new FileStream(draft, FileMode.CreateNew))
             {
-                file.Write([.. Magic, .. BitConverter.GetBytes(Version), .. new byte[SHA256.HashSizeInBytes], .. BitConverter.GetBytes(json.Length)]);
+                file.Write([.. Magic, .. BitConverter.GetBytes(Version), .. new byte[SHA256.HashSizeInBytes],
+                    .. BitConverter.GetBytes(json.Length)]);
                 file.Write(json);
-                foreach (var entries in workload.Operands.Where((_, k) => workload.StandIns[k] is null).OfType<Store>().Select(Entries.Of))
+                foreach (var entries in workload.Operands.Where((_, k) => workload.StandIns[k] is null).OfType<Store>()
+                    .Select(Entries.Of))
                 {
                     file.Write(MemoryMarshal.AsBytes(entries.Rows.AsSpan()));
                     file.Write(MemoryMarshal.AsBytes(entries.Columns.AsSpan()));
@@ -84,9 +86,11 @@ internal static class WorkloadFile
         try
         {
             file.Position = BodyStart;
-            var manifest = JsonSerializer.Deserialize<Manifest>(Read<byte>(file, Read<int>(file, 1)[0]), Json) ?? throw new JsonException("it is null");
+            var manifest = JsonSerializer.Deserialize<Manifest>(Read<byte>(file, Read<int>(file, 1)[0]), Json) ??
+                throw new JsonException("it is null");
             return SavedWaits.Restore(manifest, (shape, size) => new(
-                Read<long>(file, Entries.Positions(shape)), Read<long>(file, Entries.Positions(shape)), Read<byte>(file, Entries.ValueCount(shape) * size)));
+                Read<long>(file, Entries.Positions(shape)), Read<long>(file, Entries.Positions(shape)), Read<byte>(
+                    file, Entries.ValueCount(shape) * size)));
         }
         catch (NotSupportedException error)
         {
@@ -108,7 +112,9 @@ internal static class WorkloadFile
     private static unsafe T[] Read<T>(FileStream file, long count)
         where T : unmanaged
     {
-        var items = count >= 0 && count <= (file.Length - file.Position) / sizeof(T) ? new T[count] : throw new InvalidDataException("it ends too soon");
+        var items = count >= 0 && count <= (file.Length - file.Position) / sizeof(T)
+            ? new T[count]
+            : throw new InvalidDataException("it ends too soon");
         file.ReadExactly(MemoryMarshal.AsBytes(items.AsSpan()));
         return items;
     }

@@ -4,8 +4,8 @@ using System.Runtime.Intrinsics;
 namespace Fusion.Programs;
 
 /// <summary>
-/// What stands for indexing in a checked kernel. A pointer is shown to the <see cref="Guard"/>; all else checks itself. An element
-/// is given by reference, as indexing gives it, so that a kernel which would change it still does.
+/// What stands for indexing in a checked kernel. A pointer is shown to the <see cref="Guard"/>; all else checks itself. An
+/// element is given by reference, as indexing gives it, so that a kernel which would change it still does.
 /// </summary>
 internal static unsafe class Access
 {

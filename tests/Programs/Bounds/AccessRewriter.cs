@@ -17,7 +17,8 @@ internal sealed class AccessRewriter : CSharpSyntaxRewriter
             .Select(field => field.Name),
     ];
 
-    public static string Rewrite(SyntaxNode source) => "using Fusion.Programs;\n" + new AccessRewriter().Visit(source).ToFullString();
+    public static string Rewrite(SyntaxNode source) =>
+        "using Fusion.Programs;\n" + new AccessRewriter().Visit(source).ToFullString();
 
     public override SyntaxNode? VisitElementAccessExpression(ElementAccessExpressionSyntax node) =>
         node.Parent.IsKind(SyntaxKind.AddressOfExpression) || IsOfArray(node)

@@ -31,7 +31,8 @@ internal sealed class BoundsChecker : IDisposable
 
             // Optimizing would take longer than the kernel runs, and could drop an access that is at fault.
             text = text.Replace("AggressiveOptimization", "NoOptimization", StringComparison.Ordinal);
-            return new(Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, Rewrite(text, sabotage is null)), assemblies);
+            return new(
+                Rewritten.Find(text, same => same) ?? Rewritten.GetOrAdd(text, Rewrite(text, sabotage is null)), assemblies);
         };
     }
 
@@ -83,7 +84,8 @@ internal sealed class BoundsChecker : IDisposable
         var text = $"{string.Join('\n', usings)}\nnamespace Checked;\n{string.Concat(files.Select(parts => parts[1]))}";
         Assembly[] assemblies = [typeof(Block).Assembly, typeof(Guard).Assembly];
         using var image = new MemoryStream();
-        var compilation = KernelCompiler.Prepare([AccessRewriter.Rewrite(CSharpSyntaxTree.ParseText(text).GetRoot())], assemblies);
+        var compilation =
+            KernelCompiler.Prepare([AccessRewriter.Rewrite(CSharpSyntaxTree.ParseText(text).GetRoot())], assemblies);
         var result = compilation.WithAssemblyName("Checked").WithOptions(compilation.Options.WithDeterministic(true)).Emit(image);
         return result.Success
             ? Assembly.Load(image.ToArray())

@@ -8,7 +8,9 @@ namespace Fusion.Programs;
 /// <summary>Finds locals that generated source declares and never reads.</summary>
 internal static class DeadLocals
 {
-    /// <summary>The first, or null. Temporaries are exempt: one may hold a user's call, which is made for what it may throw.</summary>
+    /// <summary>
+    /// The first, or null. Temporaries are exempt: one may hold a user's call, which is made for what it may throw.
+    /// </summary>
     public static string? Find(SyntaxNode source)
     {
         var reads = source.DescendantNodes().OfType<IdentifierNameSyntax>().Where(name => !IsOnlyWritten(name))
@@ -23,5 +25,6 @@ internal static class DeadLocals
     }
 
     private static bool IsOnlyWritten(IdentifierNameSyntax name) => name.Parent is { Parent: ExpressionStatementSyntax } parent &&
-        ((parent is AssignmentExpressionSyntax assignment && assignment.Left == name) || parent.IsKind(SyntaxKind.PostIncrementExpression));
+        ((parent is AssignmentExpressionSyntax assignment && assignment.Left == name) ||
+            parent.IsKind(SyntaxKind.PostIncrementExpression));
 }

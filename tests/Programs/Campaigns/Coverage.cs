@@ -6,8 +6,8 @@ using Fusion.Runtime;
 namespace Fusion.Programs;
 
 /// <summary>
-/// Counts how often programs exercised each rule, kernel variant and cached view. The list comes from the product's own passes and
-/// enumerations, so one that is added there is required here.
+/// Counts how often programs exercised each rule, kernel variant and cached view. The list comes from the product's own passes
+/// and enumerations, so one that is added there is required here.
 /// </summary>
 internal sealed class Coverage
 {
@@ -26,13 +26,15 @@ internal sealed class Coverage
             Count($"rule {rule}");
         }
 
-        foreach (var feature in profile.Launches.Select(launch => launch.HostVariant).OfType<Variant>().Distinct().SelectMany(Features))
+        foreach (var feature in profile.Launches.Select(launch => launch.HostVariant).OfType<Variant>().Distinct()
+            .SelectMany(Features))
         {
             Count(feature);
         }
     }
 
-    public override string ToString() => string.Join('\n', _counts.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value,9} {pair.Key}"));
+    public override string ToString() =>
+        string.Join('\n', _counts.OrderBy(pair => pair.Key).Select(pair => $"{pair.Value,9} {pair.Key}"));
 
     private static IEnumerable<string> Required() =>
     [

@@ -24,7 +24,8 @@ internal sealed record Trial(Suite Suite, ContextOptions Options)
     /// <summary>The mixture with each kind spread evenly, so that a short campaign has all of them.</summary>
     private static readonly (Cases Cases, Scale Scale, int Share, int Place)[] Turns =
     [
-        .. Mixture.SelectMany(kind => Enumerable.Range(0, kind.Share).Select(place => (kind.Cases, kind.Scale, kind.Share, place)))
+        .. Mixture.SelectMany(
+            kind => Enumerable.Range(0, kind.Share).Select(place => (kind.Cases, kind.Scale, kind.Share, place)))
             .OrderBy(turn => (turn.place + 0.5) / turn.Share),
     ];
 

@@ -12,7 +12,9 @@ internal sealed class ChainGenerator(Scope scope)
     private static readonly Op[] Folding = [Op.Reduce, Op.ReduceRows, Op.ReduceColumns, Op.Scatter];
     private static readonly Op[] Product = [Op.Product];
 
-    /// <summary>Forms take these in turn: the rank of the result, or null for any; a semiring; and the choices for each link.</summary>
+    /// <summary>
+    /// Forms take these in turn: the rank of the result, or null for any; a semiring; and the choices for each link.
+    /// </summary>
     private static readonly (int? Rank, string? Semiring, Op[][] Links)[] Patterns =
     [
         (1, "PlusTimes", [Product]),

@@ -71,7 +71,9 @@ internal sealed class LoopGenerator(Scope scope)
         return place < 0 || step!.Args[place].Op >= Op.Structure ? Step(x) : step.WithArgument(place, x);
     }
 
-    /// <summary>A value at every position. Its operators are predefined: the reference does not visit all that a lambda could see.</summary>
+    /// <summary>
+    /// A value at every position. Its operators are predefined: the reference does not visit all that a lambda could see.
+    /// </summary>
     private Term Spread(Term x, int more)
     {
         Term Of(Op op, Operator? f, params Term[] args) => new(op, x.Type, x.Shape, args) { Operator = f, IsSpread = true };

@@ -16,7 +16,8 @@ internal sealed class Scope
         Data = new(((((long)suite.Seed << 24) + form) << 16) + data, suite.Scale);
         var dimensions = Data.Dimensions(suite.Scale, extent);
         Dimensions = Form.Chance(40) ? [Form.Pick(dimensions[1], dimensions[2])] : dimensions;
-        Types = [.. Enumerable.Range(0, suite.Cases == Cases.Chains ? 1 : Form.Pick(1, 1, 2, 2, 3)).Select(_ => Form.Pick(suite.Types))];
+        Types = [.. Enumerable.Range(0, suite.Cases == Cases.Chains ? 1 : Form.Pick(1, 1, 2, 2, 3)).Select(
+            _ => Form.Pick(suite.Types))];
 
         // Shortcuts for equal values need all the operands to have them.
         _isoPercent = suite.Hostile && Form.Chance(20) ? 90 : 15;

@@ -9,7 +9,8 @@ internal static class FusionOperators
 {
     public static dynamic Unary(Operator op) => op.IsLambda ? Lambda(op, 1) : Make(typeof(UnaryOp), op.Name, op.Domain);
 
-    public static dynamic Binary(Operator op) => op.IsLambda ? ToOperator((dynamic)Lambda(op, 2)) : Make(typeof(BinaryOp), op.Name, op.Domain);
+    public static dynamic Binary(Operator op) =>
+        op.IsLambda ? ToOperator((dynamic)Lambda(op, 2)) : Make(typeof(BinaryOp), op.Name, op.Domain);
 
     public static dynamic Index(Operator op, int rank) =>
         op.IsLambda ? Lambda(op, rank) : Make(typeof(IndexOp), op.Name, op.Domain, op.Argument);
@@ -46,7 +47,8 @@ internal static class FusionOperators
         var k = Expression.Field(Expression.Constant(closure), nameof(StrongBox<>.Value));
         ParameterExpression[] indexed = rank == 2 ? [a, i, j] : [a, i];
         Expression Remainder(long divisor) => Expression.Modulo(i, Expression.Constant(divisor));
-        Expression Show(string method, params Expression[] arguments) => Expression.Call(typeof(Witness), method, [type], arguments);
+        Expression Show(string method, params Expression[] arguments) =>
+            Expression.Call(typeof(Witness), method, [type], arguments);
         Expression Advance(Expression twist) => Expression.Call(twist, nameof(Twist.Advance), null);
         Expression Number(int value) => Expression.Constant(Arithmetic.Cast(value, type));
         return op.Name switch
@@ -59,7 +61,8 @@ internal static class FusionOperators
             "AdvanceBoth" => Expression.Lambda(Expression.Multiply(Advance(a), Advance(b)), a, b),
             "Watch" => Expression.Lambda(Show(nameof(Witness.See), k, a), a),
             "WatchTest" => Expression.Lambda(Expression.NotEqual(Show(nameof(Witness.See), k, a), Number(0)), a),
-            "WatchAt" => Expression.Lambda(Show(nameof(Witness.SeeAt), k, a, i, rank == 2 ? j : Expression.Constant(0L)), indexed),
+            "WatchAt" =>
+                Expression.Lambda(Show(nameof(Witness.SeeAt), k, a, i, rank == 2 ? j : Expression.Constant(0L)), indexed),
             "WatchPair" => Expression.Lambda(Expression.Subtract(Show(nameof(Witness.SeePair), k, a, b), a), a, b),
             "WatchSecond" => Expression.Lambda(Show(nameof(Witness.See), k, b), a, b),
             "WatchLarger" => Expression.Lambda(Show(nameof(Witness.Larger), a, b), a, b),

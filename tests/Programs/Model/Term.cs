@@ -58,7 +58,8 @@ internal sealed record Term(Op Op, Type Type, Shape Shape, params Term[] Args)
 
     public static Term Constant(object value) => new(Op.Constant, value.GetType(), Shape.Scalar) { Value = value };
 
-    public Term WithArgument(int number, Term argument) => this with { Args = [.. Args[..number], argument, .. Args[(number + 1)..]] };
+    public Term WithArgument(int number, Term argument) =>
+        this with { Args = [.. Args[..number], argument, .. Args[(number + 1)..]] };
 
     /// <summary>This term and all below it.</summary>
     public IEnumerable<Term> Walk() => Args.SelectMany(argument => argument.Walk()).Prepend(this);

@@ -45,7 +45,9 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
 
     public Table Evaluate(Term t) => Evaluate(t, null);
 
-    /// <param name="wanted">For a spread, the only positions that its reader keeps; there may be too many to list them all.</param>
+    /// <param name="wanted">
+    /// For a spread, the only positions that its reader keeps; there may be too many to list them all.
+    /// </param>
     private Table Evaluate(Term t, List<Position>? wanted)
     {
         ThrowIf(t.Parts.Contains(Selection.Impossible) || (t.Op == Op.Named && !names.ContainsKey(t.Name!)));
@@ -132,7 +134,9 @@ internal sealed class Evaluator(Dictionary<string, Table> names, Arithmetic arit
         };
     }
 
-    /// <summary>A product of floats may be regrouped with an earlier one, which gives the same bits only for tame values.</summary>
+    /// <summary>
+    /// A product of floats may be regrouped with an earlier one, which gives the same bits only for tame values.
+    /// </summary>
     private void RequireSafeToRegroup(Term product, Table x, Table y)
     {
         if ((Operator.IsFloat(product.Type) || product.Type == typeof(Complex)) && product.Operator!.Name is "Times" or "Plus")

@@ -36,7 +36,9 @@ internal static class FoldOrder
         };
     }
 
-    /// <summary>Whether a float has so few digits that sums of products of three such are exact, however they are grouped.</summary>
+    /// <summary>
+    /// Whether a float has so few digits that sums of products of three such are exact, however they are grouped.
+    /// </summary>
     public static bool IsTame(object value) => value switch
     {
         float x => Math.Abs(x) <= 16 && float.IsInteger(4 * x),

@@ -73,7 +73,8 @@ internal sealed class BitmapAccumulator(ProducerMethod product) : Accumulator(pr
     {
         if (!Product.Iso && Fold is { StartIsNeutral: true, IsAny: false })
         {
-            Code.Line($"new Span<{Product.Type}>({(Product.Method.IsVector ? "madeValues" : "rowValues")}, (int)width).Fill({Start.Bare});");
+            Code.Line(
+                $"new Span<{Product.Type}>({(Product.Method.IsVector ? "madeValues" : "rowValues")}, (int)width).Fill({Start.Bare});");
         }
     }
 

@@ -14,7 +14,8 @@ internal static class Buckets
     public static void WritePrepare(CodeWriter code, Specialization kernel, Producer producer)
     {
         WriteDeal(code, kernel, producer);
-        using var method = ProducerMethod.OpenPrepare(code, kernel, producer, "Runs first: forms the terms of a part of the frontier, and deals them out.");
+        using var method = ProducerMethod.OpenPrepare(
+            code, kernel, producer, "Runs first: forms the terms of a part of the frontier, and deals them out.");
         var left = method[producer.Left];
         code.Line($"""
             long terms = 0, {left.At} = launch.FrontierBounds[task], {left.End} = launch.FrontierBounds[task + 1];
@@ -55,7 +56,8 @@ internal static class Buckets
         var (iso, entry) = (kernel.IsIso(producer), Entry(code, kernel, producer));
         code.Blank();
         code.Line(iso ? "struct Pushed { public int Column; }" : "struct Pushed<T> { public int Column; public T Value; }");
-        using var method = TermList.OpenReader(code, kernel, producer, "Moves each listed term to the bucket of its column.", "void Deal", []);
+        using var method =
+            TermList.OpenReader(code, kernel, producer, "Moves each listed term to the bucket of its column.", "void Deal", []);
         code.Line($$"""
             int shift = launch.StripeShift;
             var owners = launch.StripeOwners;

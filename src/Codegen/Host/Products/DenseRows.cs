@@ -93,11 +93,14 @@ Row(method, producer);
                 var printer = lanes is null ? scalar : method.LanePrinter(term =>
                     isScale(term) ? lanes.Broadcast(term.Type, scalar.Print(term))
                     : term.Kind == TermKind.Value ? $"{lanes.Class(term.Type)}.Load(&{right.Value(column.Bare)})" : null);
-                method.Add(fold, Snippet.Name($"sum{n}"), printer.Print(producer.Multiply), isEmpty: $"at == {left.At}", lanes is not null);
+                method.Add(fold, Snippet.Name($"sum{n}"), printer.Print(producer.Multiply), isEmpty: $"at == {left.At}",
+                    lanes is not null);
             }
         }
 
         all.ForEach(n => code.Line(
-            lanes is null ? $"rowValues[{Snippet.Plus("strip", n).Bare}] = sum{n};" : $"sum{n}.Store(rowValues + {Snippet.Plus("strip", n * step).Bare});"));
+            lanes is null
+                ? $"rowValues[{Snippet.Plus("strip", n).Bare}] = sum{n};"
+                : $"sum{n}.Store(rowValues + {Snippet.Plus("strip", n * step).Bare});"));
     }
 }

@@ -56,7 +56,8 @@ internal static class Expansion
         right.ForEach("j", () =>
         {
             method.Code.Line(first);
-            TermPrinter Printer() => ProducerMethod.Factors(method, producer, Snippet.Name("scale"), right.Value("j"), term => Probe(method, term));
+            TermPrinter Printer() =>
+                ProducerMethod.Factors(method, producer, Snippet.Name("scale"), right.Value("j"), term => Probe(method, term));
             add(() => method.Kernel.IsIso(producer) ? "" : Printer().Evaluate(producer.Multiply), Printer().Print(admit));
         });
     }

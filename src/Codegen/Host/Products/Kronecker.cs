@@ -5,7 +5,8 @@ internal static class Kronecker
 {
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
     {
-        using var product = new ProducerMethod(code, kernel, producer, "each entry of the left factor scales the whole right one");
+        using var product =
+            new ProducerMethod(code, kernel, producer, "each entry of the left factor scales the whole right one");
         var (left, right) = (product.Left, product.Right);
         code.Line($"long blockHeight = launch.RightRows, blockWidth = {right.Columns};");
         product.Rows(() =>

@@ -43,7 +43,8 @@ internal sealed class ArrayAccumulator : OrderedAccumulator
 {
     public ArrayAccumulator(ProducerMethod product)
         : base(product) =>
-        Code.Line(product.Iso ? "" : $"var sums = ({product.Type}*)work.Get(Workspace.Area.Sums, width, sizeof({product.Type}));");
+        Code.Line(
+            product.Iso ? "" : $"var sums = ({product.Type}*)work.Get(Workspace.Area.Sums, width, sizeof({product.Type}));");
 
     public override void Drain()
     {

@@ -1,8 +1,8 @@
 namespace Fusion.Codegen;
 
 /// <summary>
-/// The method that computes some of a product, and the scratch rows that it leaves for its consumer: lists, or bitmaps for a sweep.
-/// A matrix's stops once it has enough to fill the cache, and returns the row that it got to.
+/// The method that computes some of a product, and the scratch rows that it leaves for its consumer: lists, or bitmaps for a
+/// sweep. A matrix's stops once it has enough to fill the cache, and returns the row that it got to.
 /// </summary>
 internal sealed class ProducerMethod : IDisposable
 {
@@ -21,9 +21,11 @@ internal sealed class ProducerMethod : IDisposable
         (Code, Producer, isFeeder) = (code, producer, producer != kernel.Producer);
         var (layout, isVector) = (kernel.Variant[producer.Result], kernel.Variant.Has(Traits.Vector));
         var signature = $"{(isVector ? "void" : "long")} {(isFeeder ? "Feed" : "Produce")}{KernelMethod.Range(kernel.Variant)}";
-        Method = Open(code, kernel, producer, $"Computes {(isFeeder ? "the chain's first product" : "the product")}: {how}.", signature, walked);
+        Method = Open(code, kernel, producer, $"Computes {(isFeeder ? "the chain's first product" : "the product")}: {how}.",
+            signature, walked);
         (Iso, Type) = (kernel.IsIso(producer), code.Name(producer.Multiply.Type));
-        code.Let($"long width = {(isVector ? "high - low" : isFeeder ? Right.Columns : "launch.Columns")};\nlong words = (width + 63) >> 6;");
+        code.Let(
+            $"long width = {(isVector ? "high - low" : isFeeder ? Right.Columns : "launch.Columns")};\nlong words = (width + 63) >> 6;");
         code.Line("long touched = 0;");
         if (layout.IsDense)
         {
@@ -66,7 +68,8 @@ internal sealed class ProducerMethod : IDisposable
     private string HasRoom => $" && touched < {MostTerms}" + (list is null ? "" : $" && {list.Count} < {MostEntries}");
 
     /// <summary>Opens a method that reads a producer's factors.</summary>
-    public static KernelMethod Open(CodeWriter code, Specialization kernel, Producer producer, string purpose, string signature, uint walked = 0) =>
+    public static KernelMethod Open(
+        CodeWriter code, Specialization kernel, Producer producer, string purpose, string signature, uint walked = 0) =>
         new(code, kernel, purpose, signature, [producer.Multiply, producer.Filter, producer.Mask],
             walked | (1u << producer.Left) | (1u << producer.Right));
 
@@ -75,11 +78,14 @@ internal sealed class ProducerMethod : IDisposable
         Open(code, kernel, producer, purpose, "void Prepare(Launch launch, Workspace work, int task)");
 
     /// <summary>A printer in which the factors have the given values.</summary>
-    public static TermPrinter Factors(KernelMethod method, Producer producer, Snippet left, Snippet right, Func<Term, Snippet?>? more = null) =>
+    public static TermPrinter Factors(
+        KernelMethod method, Producer producer, Snippet left, Snippet right, Func<Term, Snippet?>? more = null) =>
         method.Printer(term => term.Kind != TermKind.Value ? more?.Invoke(term)
             : term.Number == producer.Left ? left : term.Number == producer.Right ? right : more?.Invoke(term));
 
-    /// <summary>Writes the body for each row. If dense, rowBits and rowValues are indexed by column, and the bits start clear.</summary>
+    /// <summary>
+    /// Writes the body for each row. If dense, rowBits and rowValues are indexed by column, and the bits start clear.
+    /// </summary>
     public void Rows(Action body)
     {
         using var loop = Method.Rows(HasRoom);
@@ -125,10 +131,14 @@ internal sealed class ProducerMethod : IDisposable
 
     public void Dispose()
     {
-        var (bits, values) = Method.IsVector ? ("rowBits", "rowValues") : ("madeBits - first * words", "madeValues - first * width");
+        var (bits, values) = Method.IsVector
+            ? ("rowBits", "rowValues")
+            : ("madeBits - first * words", "madeValues - first * width");
         Code.Phase("Hand the result on, as an operand.");
         Code.Line($"ref var made = ref work.Produced[{(isFeeder ? 1 : 0)}];");
-        Code.Line(list is null ? $"made.Columns = width;\nmade.Bits = {bits};" : "made.Offsets = madeOffsets;\nmade.Indices = madeIndices;");
+        Code.Line(list is null
+            ? $"made.Columns = width;\nmade.Bits = {bits};"
+            : "made.Offsets = madeOffsets;\nmade.Indices = madeIndices;");
         Code.Line(Iso ? "" : $"made.Values = {(list is null ? values : "madeValues")};");
         Code.Line(Method.IsVector ? "launch.Report(touched);" : "launch.Report(touched);\nreturn r;");
         Method.Dispose();

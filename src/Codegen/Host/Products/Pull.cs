@@ -9,7 +9,8 @@ internal static class Pull
     {
         var variant = kernel.Variant;
         LongRows.WritePrepare(code, kernel, producer);
-        using var product = new ProducerMethod(code, kernel, producer, "a dot product for each position that the mask admits", variant.MaskDrivers);
+        using var product = new ProducerMethod(
+            code, kernel, producer, "a dot product for each position that the mask admits", variant.MaskDrivers);
         var (walk, dot) = (new RowWalk(product.Method, producer.Mask, variant.MaskDrivers, []), Dot.For(product));
         var skipsEmpty = walk.Sweeps && product.Right.Layout.Format == StorageFormat.Sparse;
         var prefetches = variant.Has(Traits.Prefetch) && product.Right.Layout.Format == StorageFormat.Sparse &&
@@ -39,7 +40,8 @@ internal static class Pull
             walk.Open();
             var left = product.Method.OpenRow(producer.Left);
             walk.CountVisits();
-            var hasWork = Snippet.And(walk.Sweeps ? Snippet.True : "visits != 0", left.Layout.IsDense ? Snippet.True : $"{left.At} < {left.End}");
+            var hasWork = Snippet.And(
+                walk.Sweeps ? Snippet.True : "visits != 0", left.Layout.IsDense ? Snippet.True : $"{left.At} < {left.End}");
             using var worthwhile = code.If(variant.Has(Traits.ShortRows) ? Snippet.True : hasWork);
             dot.WithLeftRow(() =>
             {

@@ -19,7 +19,8 @@ internal static class SlicedPull
     public static void Write(CodeWriter code, Specialization kernel, Producer producer)
     {
         LongRows.WritePrepare(code, kernel, producer);
-        using var product = new ProducerMethod(code, kernel, producer, "the rows of each chunk advance together, a sum to a lane");
+        using var product =
+            new ProducerMethod(code, kernel, producer, "the rows of each chunk advance together, a sum to a lane");
         var walk = new RowWalk(product.Method, producer.Mask, 0, []);
         code.Let("var slices = launch.Slices;\nvar occupied = launch.Occupied;\nvar sliceIndices = slices.Indices;");
         code.Line(ReadsValues(kernel, producer)
@@ -109,7 +110,8 @@ internal static class SlicedPull
         using (code.Block($"for (; at < even; at += {SlicedRows.Lanes})"))
         {
             Prefetch(product, SlicedRows.Lanes);
-            Array.ForEach(AllLanes, lane => Add(product, $"sum{lane}", Snippet.Plus("at", lane).Bare, $"chunk->Rows[{lane}]", AtChunkStart));
+            Array.ForEach(AllLanes, lane =>
+                Add(product, $"sum{lane}", Snippet.Plus("at", lane).Bare, $"chunk->Rows[{lane}]", AtChunkStart));
         }
 
         Array.ForEach(AllLanes, lane => code.Line($"madeValues[chunk->Rows[{lane}]] = sum{lane};"));

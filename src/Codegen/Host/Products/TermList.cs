@@ -33,11 +33,13 @@ internal sealed class TermList
     public string Arguments => $"launch, task, listedIndices, {(iso ? "" : "listedValues, ")}listedCount";
 
     /// <summary>Opens a method that takes a list. The values' type may be private, so its signature cannot name that.</summary>
-    public static KernelMethod OpenReader(CodeWriter code, Specialization kernel, Producer producer, string purpose, string name, Term[] terms)
+    public static KernelMethod OpenReader(
+        CodeWriter code, Specialization kernel, Producer producer, string purpose, string name, Term[] terms)
     {
         var iso = kernel.IsIso(producer);
         var method = new KernelMethod(
-            code, kernel, purpose, $"{name}(Launch launch, int task, int* columns, {(iso ? "" : "void* listed, ")}long count)", terms);
+            code, kernel, purpose, $"{name}(Launch launch, int task, int* columns, {(iso ? "" : "void* listed, ")}long count)",
+            terms);
         code.Line(iso ? "" : $"var values = ({code.Name(producer.Multiply.Type)}*)listed;");
         return method;
     }
@@ -50,7 +52,8 @@ internal sealed class TermList
             return;
         }
 
-        using var method = OpenReader(code, kernel, producer, "Keeps the listed terms that can matter, and counts them.", "long Sift", [sieve]);
+        using var method =
+            OpenReader(code, kernel, producer, "Keeps the listed terms that can matter, and counts them.", "long Sift", [sieve]);
         code.Line("long kept = 0;");
         var probed = Expansion.OpenProbes(method, sieve);
         using (code.Block("for (long n = 0; n < count; n++)"))
@@ -62,7 +65,8 @@ internal sealed class TermList
 
             code.Line("long j = columns[n];\ncolumns[kept] = (int)j;");
             code.Line(kernel.IsIso(producer) ? "" : "var term = values[n];\nvalues[kept] = term;");
-            var printer = method.Printer(term => term.Kind == TermKind.Argument ? Snippet.Name("term") : Expansion.Probe(method, term));
+            var printer =
+                method.Printer(term => term.Kind == TermKind.Argument ? Snippet.Name("term") : Expansion.Probe(method, term));
             code.Line($"kept += Bitwise.Bit({printer.Print(sieve).Bare});");
         }
 

@@ -36,7 +36,9 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
     }
 
     public override void StartWord() =>
-        Code.Line(HasBits ? $"ulong {Name}Word = {(ByWord ? Walk.Word(Sink.Present) : InPlace ? $"{RowBits}[word] & ~todo" : "0")};" : "");
+        Code.Line(HasBits
+            ? $"ulong {Name}Word = {(ByWord ? Walk.Word(Sink.Present) : InPlace ? $"{RowBits}[word] & ~todo" : "0")};"
+            : "");
 
     public override void Element(TermPrinter printer)
     {
@@ -45,7 +47,9 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
         if (HasBits && !ByWord)
         {
             var present = Present == Terms.True ? "1" : Snippet.Call("Bitwise.Bit", printer.Print(Present));
-            Code.Line(Walk.Sweeps ? $"{Name}Word |= (ulong){present} << bit;" : $"{Name}Count += Bitwise.Put({RowBits}, j, {present});");
+            Code.Line(Walk.Sweeps
+                ? $"{Name}Word |= (ulong){present} << bit;"
+                : $"{Name}Count += Bitwise.Put({RowBits}, j, {present});");
         }
     }
 

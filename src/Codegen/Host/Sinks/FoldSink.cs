@@ -107,7 +107,8 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
         $"{Name} += ({Type}){(Sink.Value == Terms.Number(Fold.Type, 1) ? count : $"(({Type}){count} * {Method.Invariant(Sink.Value)})")};\n" +
         $"{Name}Any |= {count} != 0;";
 
-    private Snippet Where(Snippet mask, Snippet then, Snippet otherwise) => Method.Lanes.Where(Code, Fold.Type, mask, then, otherwise);
+    private Snippet Where(Snippet mask, Snippet then, Snippet otherwise) =>
+        Method.Lanes.Where(Code, Fold.Type, mask, then, otherwise);
 
     private Snippet StartLanes() => Method.Lanes.Broadcast(Fold.Type, Method.Invariant(Fold.Start));
 

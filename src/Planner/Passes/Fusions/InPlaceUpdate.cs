@@ -12,7 +12,8 @@ internal sealed class InPlaceUpdate : FusionPass
         foreach (var result in graph.Nodes.Where(graph.IsStored))
         {
             var (group, old) = (graph.GroupOf(result), result);
-            while (group.Contains(old) && UpdatedInput(old) is { } input && (input.Type, input.Rank) == (result.Type, result.Rank))
+            while (group.Contains(old) && UpdatedInput(old) is { } input &&
+                (input.Type, input.Rank) == (result.Type, result.Rank))
             {
                 old = input;
             }

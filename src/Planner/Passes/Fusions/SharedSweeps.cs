@@ -7,7 +7,8 @@ internal sealed class SharedSweeps : FusionPass
 
     public override void Fuse(FusionGraph graph)
     {
-        var sweeps = graph.Edges.Where(edge => edge is { IsAligned: true, From.Rank: > 0 } && graph.GroupOf(edge.To).All(Streams));
+        var sweeps =
+            graph.Edges.Where(edge => edge is { IsAligned: true, From.Rank: > 0 } && graph.GroupOf(edge.To).All(Streams));
         foreach (var readers in sweeps.GroupBy(edge => edge.From, edge => edge.To))
         {
             foreach (var (first, second) in readers.Zip(readers.Skip(1)))
@@ -18,5 +19,6 @@ internal sealed class SharedSweeps : FusionPass
     }
 
     private static bool Streams(Node node) =>
-        node.Kind is not (NodeKind.Product or NodeKind.Kronecker or NodeKind.Gather or NodeKind.Scatter or NodeKind.ReduceColumns);
+        node.Kind is not (NodeKind.Product or NodeKind.Kronecker or NodeKind.Gather or NodeKind.Scatter or
+            NodeKind.ReduceColumns);
 }

@@ -6,7 +6,9 @@ namespace Fusion.Planning;
 /// </summary>
 internal sealed class MaskFirst : Pass
 {
-    /// <summary>A diagonal's mask has an entry for each row. It may have so many more than the product would, and no more.</summary>
+    /// <summary>
+    /// A diagonal's mask has an entry for each row. It may have so many more than the product would, and no more.
+    /// </summary>
     private const long SpareRows = 4096;
 
 public override string Name => "mask-first";

@@ -1,8 +1,8 @@
 namespace Fusion.Codegen;
 
 /// <summary>
-/// One dot product: the open left row with row j of the transposed right factor, into <c>sum</c> and <c>found</c>. The kinds differ
-/// in how they find the inner indices k at which both rows have an entry.
+/// One dot product: the open left row with row j of the transposed right factor, into <c>sum</c> and <c>found</c>. The kinds
+/// differ in how they find the inner indices k at which both rows have an entry.
 /// </summary>
 internal abstract class Dot(ProducerMethod product)
 {
@@ -28,7 +28,8 @@ internal abstract class Dot(ProducerMethod product)
     public static bool CanCount(Specialization kernel, Producer producer) =>
         producer is { Add.IsSum: true } && producer.Filter == Terms.True && kernel.HasEqualTerms(producer) &&
         (producer.StructureOnly || producer.Multiply.Kind != TermKind.Constant) &&
-        (Types.IsInteger(producer.Multiply.Type) || kernel.Spec.ReorderFloats || producer.Multiply == Terms.Number(producer.Multiply.Type, 1));
+        (Types.IsInteger(producer.Multiply.Type) || kernel.Spec.ReorderFloats ||
+            producer.Multiply == Terms.Number(producer.Multiply.Type, 1));
 
     /// <summary>Whether the first term found is the answer.</summary>
     public static bool StopsAtFirst(Specialization kernel, Producer producer) =>
@@ -41,7 +42,9 @@ internal abstract class Dot(ProducerMethod product)
         body();
     }
 
-    /// <summary>The right rows that a mask will ask for are far apart, and known in advance: first their offsets, then they.</summary>
+    /// <summary>
+    /// The right rows that a mask will ask for are far apart, and known in advance: first their offsets, then they.
+    /// </summary>
     public void Prefetch(Reader mask)
     {
         const int Ahead = 8;
@@ -72,7 +75,8 @@ internal abstract class Dot(ProducerMethod product)
     {
         var (type, term) = (product.Type, product.Producer.Multiply);
         var isOne = Types.IsReal(term.Type) && term == Terms.Number(term.Type, 1);
-        Code.Line($"var sum = ({type}){(isOne ? "hits" : $"(({type})hits * {product.Method.Invariant(term)})")};\nbool found = hits != 0;");
+        Code.Line(
+            $"var sum = ({type}){(isOne ? "hits" : $"(({type})hits * {product.Method.Invariant(term)})")};\nbool found = hits != 0;");
     }
 
     /// <summary>Writes the body for each k of one row.</summary>
@@ -103,7 +107,8 @@ internal abstract class Dot(ProducerMethod product)
     protected void AddTerm(Snippet meets, Snippet? leftValue = null, Snippet? rightValue = null)
     {
         var (method, producer) = (product.Method, product.Producer);
-        Snippet Print(Term term) => ProducerMethod.Factors(method, producer, leftValue ?? Left.Value("k"), rightValue ?? Right.Value("k")).Print(term);
+        Snippet Print(Term term) =>
+            ProducerMethod.Factors(method, producer, leftValue ?? Left.Value("k"), rightValue ?? Right.Value("k")).Print(term);
         using var both = Code.If(meets);
         using var passes = Code.If(Print(producer.Filter));
         if (!product.Iso)
@@ -125,7 +130,8 @@ internal abstract class Dot(ProducerMethod product)
         else if (producer is { EarlyExit: true, Add.Terminal: { } terminal })
         {
             var done = Arithmetic.Compare(TermKind.Equal, Terms.Argument(0, terminal.Type), terminal);
-            Code.Line($"if ({method.Printer(term => term.Kind == TermKind.Argument ? Snippet.Name("sum") : null).Print(done).Bare}) break;");
+            Code.Line(
+                $"if ({method.Printer(term => term.Kind == TermKind.Argument ? Snippet.Name("sum") : null).Print(done).Bare}) break;");
         }
     }
 }
@@ -158,8 +164,10 @@ internal sealed class ProbingDot(ProducerMethod product) : Dot(product)
         // A miss reads the first value, which is in cache.
         var (method, producer) = (Product.Method, Product.Producer);
         Code.Line($"bool meets = {Left.Has("k")};\nfound |= meets;");
-        var term = ProducerMethod.Factors(method, producer, Left.Value("(k & -(long)Bitwise.Bit(meets))"), Right.Value("k")).Print(producer.Multiply);
-        method.Accumulate(producer.Add!, Snippet.Name("sum"), Snippet.Call("Bitwise.Pick", "meets", term, method.Invariant(producer.Add!.Start)));
+        var term = ProducerMethod.Factors(method, producer, Left.Value("(k & -(long)Bitwise.Bit(meets))"), Right.Value("k"))
+            .Print(producer.Multiply);
+        method.Accumulate(producer.Add!, Snippet.Name("sum"),
+            Snippet.Call("Bitwise.Pick", "meets", term, method.Invariant(producer.Add!.Start)));
         StopIfDone();
     }
 }

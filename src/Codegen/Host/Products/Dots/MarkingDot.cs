@@ -4,8 +4,8 @@ namespace Fusion.Codegen;
 
 /// <summary>
 /// Two compressed rows. The left is spread into an array of marks once, and each right row is scanned against that; a mark is the
-/// entry's place in its row, or just 1 if terms are only counted. A right row that is far longer is searched instead, and one that
-/// is kept as a bitmap is intersected by words.
+/// entry's place in its row, or just 1 if terms are only counted. A right row that is far longer is searched instead, and one
+/// that is kept as a bitmap is intersected by words.
 /// </summary>
 internal sealed class MarkingDot : Dot
 {
@@ -68,7 +68,8 @@ internal sealed class MarkingDot : Dot
         }
 
         StartSum();
-        ByLength(AddFromBitmap, () => AddTerm(Snippet.True), hasBitmaps ? AddListed : () => Scan(Right, () => AddTerm("marks[k] != 0", MarkedValue)));
+        ByLength(AddFromBitmap, () => AddTerm(Snippet.True), hasBitmaps ? AddListed : () =>
+            Scan(Right, () => AddTerm("marks[k] != 0", MarkedValue)));
     }
 
     private void Mark(string purpose, string mark, string bits)
@@ -83,7 +84,8 @@ internal sealed class MarkingDot : Dot
     {
         if (hasBitmaps)
         {
-            using var kept = Code.If($"{Right.Length.Bare} >= {RowBitmaps.LeastEntries} && bitmapStarts[j + 1] - bitmapStarts[j] is > 0 and var span");
+            using var kept = Code.If(
+                $"{Right.Length.Bare} >= {RowBitmaps.LeastEntries} && bitmapStarts[j + 1] - bitmapStarts[j] is > 0 and var span");
             bitmap();
         }
 
@@ -109,15 +111,19 @@ internal sealed class MarkingDot : Dot
             touched += meetings + Math.Min(span, {LeftLength.Bare});
             """);
         using var listed = Code.Block("for (long n = 0; n < meetings; n++)");
-        Code.Let("long k = common[n];\nlong rank = ranks[k >> 6] + BitOperations.PopCount(bitmap[k >> 6] & ((1UL << (int)k) - 1));");
+        Code.Let(
+            "long k = common[n];\nlong rank = ranks[k >> 6] + BitOperations.PopCount(bitmap[k >> 6] & ((1UL << (int)k) - 1));");
         AddTerm(Snippet.True, MarkedValue, Right.ValueAt($"{Right.At} + rank"));
     }
 
-    /// <summary>Where rows are dense, meetings are too frequent to predict: they are listed without a branch, and then summed.</summary>
+    /// <summary>
+    /// Where rows are dense, meetings are too frequent to predict: they are listed without a branch, and then summed.
+    /// </summary>
     private void AddListed()
     {
         Code.Line($"long meetings = 0, rightStart = {Right.At};");
-        Scan(Right, () => Code.Line($"common[meetings] = (int)({Right.At} - rightStart);\nmeetings += Bitwise.Bit(marks[k] != 0);"));
+        Scan(Right, () =>
+            Code.Line($"common[meetings] = (int)({Right.At} - rightStart);\nmeetings += Bitwise.Bit(marks[k] != 0);"));
         using var listed = Code.Block("for (long n = 0; n < meetings; n++)");
         Code.Let($"long k = {Right.Indices}[rightStart + common[n]];");
         AddTerm(Snippet.True, MarkedValue, Right.ValueAt("rightStart + common[n]"));
