@@ -26,12 +26,11 @@ internal sealed class Engine
 {
     private const int MostPlanShapes = 1024;
 
-    /// <summary>Each idle executor keeps scratch memory, so a burst of callers must not leave one each.</summary>
-    private static readonly int MostIdle = Math.Max(8, Environment.ProcessorCount);
-
     private readonly Lock gate = new();
-    private readonly Stack<Executor> idle = [];
-    private bool closed;
+
+    /// <summary>Each idle executor keeps scratch memory, so a burst of callers must not leave one each.</summary>
+    private readonly Executor?[] idle = new Executor?[Math.Max(8, Environment.ProcessorCount)];
+private volatile bool closed;
 
     public Engine(EngineSettings settings)
     {
@@ -55,7 +54,7 @@ internal sealed class Engine
 
     public Counters Counters { get; } = new();
 
-    public IReadOnlyCollection<Executor> Idle => idle;
+    public IReadOnlyCollection<Executor> Idle => [.. idle.OfType<Executor>()];
 
     public Profile[] Profiles { get; private set; } = [];
 
@@ -64,30 +63,28 @@ internal sealed class Engine
     public Statistics Statistics => Counters.Read(Resources.Pool) with { Device = Traffic };
 
     /// <summary>An executor with an empty request, to be given back with <see cref="Return"/>.</summary>
-    public Executor Rent()
-    {
-        lock (gate)
-        {
-            return idle.TryPop(out var executor) ? executor : new(this);
-        }
-    }
+    public Executor Rent() => TakeIdle() ?? new(this);
 
     public void Return(Executor executor)
     {
         executor.Request.Clear();
-        lock (gate)
+        var place = 0;
+        while (place < idle.Length && Interlocked.CompareExchange(ref idle[place], executor, null) is not null)
         {
-            if (!closed && idle.Count < MostIdle)
-            {
-                idle.Push(executor);
-                return;
-            }
+            place++;
         }
 
-        executor.Release();
+        if (place == idle.Length)
+        {
+            executor.Release();
+        }
+        else if (closed)
+        {
+            ReleaseScratch();
+        }
     }
 
-    public void Announce(Request request) => Requested?.Invoke(request);
+public void Announce(Request request) => Requested?.Invoke(request);
 
     public Profile StartProfile()
     {
@@ -121,14 +118,24 @@ internal sealed class Engine
         Resources.Pool.Trim();
     }
 
+    private Executor? TakeIdle()
+    {
+        foreach (ref var place in idle.AsSpan())
+        {
+            if (place is not null && Interlocked.Exchange(ref place, null) is { } executor)
+            {
+                return executor;
+            }
+        }
+
+        return null;
+    }
+
     private void ReleaseScratch()
     {
-        lock (gate)
+        while (TakeIdle() is { } executor)
         {
-            while (idle.TryPop(out var executor))
-            {
-                executor.Release();
-            }
+            executor.Release();
         }
     }
 }

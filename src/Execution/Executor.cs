@@ -101,17 +101,22 @@ internal sealed class Executor
     {
         slots = slots.Length < plan.Dag.Nodes.Count ? new Value?[2 * plan.Dag.Nodes.Count] : slots;
         running = plan;
+        // Storing through a span spares a check of each value's type.
+        var values = slots.AsSpan();
         foreach (var (slot, node) in plan.Leaves)
         {
-            slots[slot] = Request.ValueOf(node);
+            values[slot] = Request.ValueOf(node);
         }
     }
 
     private void ClearSlots()
     {
-        for (var slot = 0; slot < running?.Dag.Nodes.Count; slot++)
+        for (var slot = (running?.Dag.Nodes.Count ?? 0) - 1; slot >= 0; slot--)
         {
-            Clear(slot);
+            if (slots[slot] is not null)
+            {
+                Clear(slot);
+            }
         }
 
         running = null;

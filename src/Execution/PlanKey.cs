@@ -31,7 +31,13 @@ internal sealed class PlanKey : IEquatable<PlanKey>
             Array.Resize(ref operations, 2 * operationCount);
         }
 
-        operations[operationCount++] = operation;
+        // A loop asks for the same shape again and again, and comparing is cheaper than storing references.
+        ref var place = ref operations[operationCount++];
+        if (!place.IsIdenticalTo(operation))
+        {
+            place = operation;
+        }
+
         hash = (hash * 33) + operation.GetHashCode();
         Link(mark);
     }

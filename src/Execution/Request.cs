@@ -32,7 +32,9 @@ internal sealed class Request : IFacts
     public int AddValue(in Operation leaf, long rows, long columns, Value value, bool byColumn = false, bool expendable = false)
     {
         Key.Add(leaf, byColumn ? PlanKey.ByColumn : PlanKey.Plain);
-        return Add(new() { Rows = rows, Columns = columns, Value = value, IsExpendable = expendable });
+        var number = Add(rows, columns, expendable);
+        items[number].Value = value;
+        return number;
     }
 
     /// <summary>Adds a node to compute. <see cref="AddInput"/> follows for each of its inputs.</summary>
@@ -44,7 +46,7 @@ internal sealed class Request : IFacts
             Targets.Add(Count);
         }
 
-        return Add(new() { Rows = rows, Columns = columns });
+        return Add(rows, columns, expendable: false);
     }
 
     public void AddInput(int number) => Key.Link(number);
@@ -52,13 +54,14 @@ internal sealed class Request : IFacts
     /// <summary>Lets go of the values that nobody took out.</summary>
     public void Clear()
     {
-        for (; Count > 0; Count--)
+        foreach (ref var item in items.AsSpan(0, Count))
         {
-            items[Count - 1].Value?.Release();
-            items[Count - 1] = default;
+            item.Value?.Release();
+            item.Value = null;
         }
 
-        Key.Clear();
+        Count = 0;
+Key.Clear();
         Targets.Clear();
     }
 
@@ -77,14 +80,15 @@ internal sealed class Request : IFacts
 
     private OperandFacts FactsOf(Node source) => items[source.Argument].Value?.Facts ?? default;
 
-    private int Add(in RequestedNode item)
+    private int Add(long rows, long columns, bool expendable)
     {
         if (Count == items.Length)
         {
             Array.Resize(ref items, 2 * Count);
         }
 
-        items[Count] = item;
+        ref var item = ref items[Count];
+        (item.Rows, item.Columns, item.IsExpendable, item.WasOverwritten) = (rows, columns, expendable, false);
         return Count++;
     }
 

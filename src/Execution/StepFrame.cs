@@ -41,7 +41,12 @@ internal sealed class StepFrame(Engine engine, Request request)
     public long Columns(Node node) => request.Size(node.Columns);
 
     /// <summary>The facts about an input as it is stored, which may be the transpose of what the step reads.</summary>
-    public OperandFacts Stored(int input) => Inputs[input]?.Facts ?? Expected![Step.Inputs[input].Slot];
+    public OperandFacts Stored(int input) => Inputs[input] switch
+    {
+        Store store => store.Facts,
+        null => Expected![Step.Inputs[input].Slot],
+        var elsewhere => elsewhere.Facts,
+    };
 
     /// <summary>The same for the input as the step reads it, or else for the transpose of that.</summary>
     public OperandFacts AsRead(int input, bool transposed = false) =>
@@ -67,9 +72,10 @@ internal sealed class StepFrame(Engine engine, Request request)
     public void Load(Plan plan, Step step, Value?[] slots, bool mayOverwriteSources)
     {
         (Step, Expendable, Overwritten, Touched) = (step, 0, 0, 0);
-        for (var k = 0; k < step.Inputs.Length; k++)
+        var inputs = GivenInputs;
+        for (var k = 0; k < inputs.Length; k++)
         {
-            Inputs[k] = step.Inputs[k].Slot < 0 ? null : slots[step.Inputs[k].Slot];
+            inputs[k] = step.Inputs[k].Slot < 0 ? null : slots[step.Inputs[k].Slot];
         }
 
         foreach (var sink in step.Kernel?.Sinks ?? [])

@@ -62,7 +62,7 @@ internal sealed unsafe class BoundOperands(HostChoice choice, Launch launch)
     public void Release()
     {
         Pattern = null;
-        Array.Clear(Stores);
+        Stores.AsSpan(0, choice.Kernels?.StoredOperands ?? 0).Clear();
         temporaryStores.ForEach(static store => store.Release());
         temporaryStores.Clear();
         temporaryBlocks.ForEach(static block => block.Release());

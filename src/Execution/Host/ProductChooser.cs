@@ -116,8 +116,7 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
     private (Direction Direction, uint? MaskDrivers) ChooseDirection()
     {
         byRow = frame.AtHand(producer.Right, transposed: false);
-        var byColumn = frame.AtHand(producer.Right, transposed: true);
-        var right = byRow ?? byColumn!.Value;
+        var right = byRow ?? frame.Stored(producer.Right);
         isAsGoodAsFull = choice.IsVector && Left.Format == StorageFormat.Bitmap && (Left.Count == Left.Columns || CoversRows());
         choice.ProductTerms = isAsGoodAsFull ? right.Count : WorkSampler.PushTerms(Left, right, byRow is not null);
         var isSmall = choice.ProductTerms <= Math.Max(Thresholds.SmallPush, choice.Columns / Thresholds.ColumnsForSmallPushTerm);
@@ -129,6 +128,7 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
         }
 
         choice.Read(producer.Right, right);
+        var byColumn = frame.AtHand(producer.Right, transposed: true);
         var maskDrivers = choice.Draft.CheapestCover(choice.CompressedOperands(), ofMask: true, choice);
         var work = WorkSampler.Weigh(choice, Left, right, byColumn?.Measured, maskDrivers);
         (var direction, choice.Reason) = Decide(work, maskDrivers is not null, byColumn is not null);

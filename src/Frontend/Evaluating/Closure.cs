@@ -185,13 +185,13 @@ internal sealed class Closure
             return;
         }
 
-        member.Keep |= member.Remaining > 0 && !operation.IsView && !cell.StaysUnstored(memory) &&
-            (cell.Computed || operation.Rank switch
+        var isWorthStoring = cell.Computed || operation.Rank switch
         {
             0 => operation.IsReduction,
             1 => cell.Names > 0,
             _ => cell.Names > 0 && (member.NeededWhole || operation.IsRearrangement),
-        });
+        };
+        member.Keep |= isWorthStoring && member.Remaining > 0 && !operation.IsView && !cell.StaysUnstored(memory);
         for (var k = 0; k < cell.Inputs.Length; k++)
         {
             ref var input = ref members[cell.Inputs[k].Number];

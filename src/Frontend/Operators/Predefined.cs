@@ -6,16 +6,38 @@ namespace Fusion;
 /// <summary>Makes each predefined operator once for each type, when it is first asked for.</summary>
 internal static class Predefined
 {
-    private static readonly ConcurrentDictionary<(Type, Type, string), object> Made = new();
+    /// <summary>
+    /// By the factory's name. A loop asks at every step, and hashing the types too would cost more than walking them.
+    /// </summary>
+    private static readonly ConcurrentDictionary<string, Made> ByName = new();
 
     public static TOperator Get<TOperator>(Type domain, string member, Func<TOperator> make)
+        where TOperator : class => Find<TOperator>(domain, member) ?? Keep(domain, member, make());
+
+    public static TOperator? Find<TOperator>(Type domain, string member)
         where TOperator : class
     {
-        var key = (typeof(TOperator), domain, member);
-        return Unsafe.As<TOperator>(Made.TryGetValue(key, out var known) ? known : Made.GetOrAdd(key, make()));
+        ByName.TryGetValue(member, out var made);
+        while (made is not null && (made.Domain != domain || made.Operator.GetType() != typeof(TOperator)))
+        {
+            made = made.Next;
+        }
+
+        return Unsafe.As<TOperator>(made?.Operator);
     }
 
-    /// <summary>A factory's name as plans print it: ReverseMinus is "reverse-minus".</summary>
+    /// <summary>Gives the operator that was kept first.</summary>
+    public static TOperator Keep<TOperator>(Type domain, string member, TOperator fresh)
+        where TOperator : class
+    {
+        lock (ByName)
+        {
+            return Find<TOperator>(domain, member) ??
+                (TOperator)(ByName[member] = new(domain, fresh, ByName.GetValueOrDefault(member))).Operator;
+        }
+    }
+
+/// <summary>A factory's name as plans print it: ReverseMinus is "reverse-minus".</summary>
     public static string Label(string member)
     {
         var label = new System.Text.StringBuilder();
@@ -26,4 +48,6 @@ internal static class Predefined
 
         return label.ToString();
     }
+
+    private sealed record Made(Type Domain, object Operator, Made? Next);
 }

@@ -127,7 +127,8 @@ public static class Semiring
 
     private static Semiring<T> Define<T>(
         Func<Monoid<T>> add, Func<BinaryOp<T>> multiply, bool distributive = false, [CallerMemberName] string member = "")
-        where T : unmanaged => Predefined.Get(typeof(T), member, () => new Semiring<T>(add(), multiply(), distributive));
+        where T : unmanaged => Predefined.Find<Semiring<T>>(typeof(T), member) ??
+            Predefined.Keep(typeof(T), member, new Semiring<T>(add(), multiply(), distributive));
 }
 
 /// <summary>The addition and multiplication of a product.</summary>

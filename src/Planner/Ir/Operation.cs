@@ -81,6 +81,12 @@ internal readonly record struct Operation(
     /// <summary>Whether an input must be stored whole, because it is not read at the position being computed.</summary>
     public bool NeedsStored(int input) => input < Traits.ReadWhole;
 
+    /// <summary>Whether it is equal, and has the very same operators.</summary>
+    public bool IsIdenticalTo(in Operation other) =>
+        Kind == other.Kind && (object)Type == other.Type && Rank == other.Rank && Marks == other.Marks &&
+            Filter == other.Filter &&
+        ReferenceEquals(Operator, other.Operator) && ReferenceEquals(Monoid, other.Monoid);
+
     public bool Equals(Operation other) =>
         Kind == other.Kind && (object)Type == other.Type && Rank == other.Rank && Marks == other.Marks &&
         Filter == other.Filter && Equals(Operator, other.Operator) && Equals(Monoid, other.Monoid);

@@ -70,7 +70,7 @@ internal sealed unsafe class Block : CriticalFinalizerObject
 
     public void Release()
     {
-        if (Interlocked.Decrement(ref owners) == 0 && !IsDoomed)
+        if (References.IsLast(ref owners) && !IsDoomed)
         {
             Pool.Return(this);
         }

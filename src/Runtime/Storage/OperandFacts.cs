@@ -6,13 +6,20 @@ namespace Fusion.Runtime;
 /// </summary>
 internal readonly record struct OperandFacts(StorageFormat Format, bool Iso, long Rows, long Columns, long Count)
 {
+    // One field serves for both, as facts are copied at every step and each reference makes that dearer.
+    private readonly Store? sample;
+    private readonly bool isSampleTransposed;
     /// <summary>
     /// A store with these entries, perhaps in another format. It may be sampled, and its views asked what they have cost.
     /// </summary>
-    public Store? Measured { get; init; }
+    public Store? Measured { get => isSampleTransposed ? null : sample; init => sample = value; }
 
     /// <summary>Failing that, one with their transpose.</summary>
-    public Store? MeasuredTranspose { get; init; }
+    public Store? MeasuredTranspose
+    {
+        get => isSampleTransposed ? sample : null;
+        init => (sample, isSampleTransposed) = (value, true);
+    }
 
 public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
 

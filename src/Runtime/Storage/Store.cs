@@ -190,7 +190,7 @@ internal sealed unsafe class Store(Type type, long rows, long columns, StorageFo
 
     public override void Release()
     {
-        if (Interlocked.Decrement(ref owners) == 0)
+        if (References.IsLast(ref owners))
         {
             DropViews();
             RowIdBlock?.Release();
