@@ -101,6 +101,17 @@ public sealed class FusionTests
     }
 
     [Fact]
+    public void ANodeBetweenTwoKernelsJoinsTheOneThatSparesStoringIt()
+    {
+        using var o = new Operands(Pass.Default);
+        var x = o.U + o.V;
+        var result = (x * o.V) - o.A.MxV(x, PlusTimes);
+        using var profile = o.Context.Profile();
+        result.Wait();
+        Assert.Equal([Order, Order], profile.Launches.Select(launch => launch.EntriesStored));
+    }
+
+    [Fact]
     public void TheSamplePartitionerStoresNoMoreThanItMust()
     {
         using Operands o = new([.. Rewrites, new ExhaustiveFusion()]), blocking = new(new ContextOptions { Blocking = true });

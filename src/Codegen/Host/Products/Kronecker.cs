@@ -8,7 +8,7 @@ internal static class Kronecker
         using var product =
             new ProducerMethod(code, kernel, producer, "each entry of the left factor scales the whole right one");
         var (left, right) = (product.Left, product.Right);
-        code.Line($"long blockHeight = launch.RightRows, blockWidth = {right.Columns};");
+        code.Let($"long blockHeight = launch.RightRows;\nlong blockWidth = {right.Columns};");
         product.Rows(() =>
         {
             code.Let("long outerRow = i / blockHeight;\nlong innerRow = i % blockHeight;");

@@ -7,7 +7,8 @@ internal sealed class ElementWiseFusion : FusionPass
 
     public override void Fuse(FusionGraph graph)
     {
-        foreach (var edge in graph.Edges)
+        // A node with one use goes to its reader first, which spares storing it; joining what it reads might rule that out.
+        foreach (var edge in graph.Edges.OrderBy(edge => graph.Context.Uses(edge.From) > 1))
         {
             if (edge.IsAligned && graph.Contains(edge.From) && edge.From.Kind is not (NodeKind.Product or NodeKind.Kronecker))
             {
