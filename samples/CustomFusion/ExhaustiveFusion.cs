@@ -43,7 +43,7 @@ internal sealed class ExhaustiveFusion : FusionPass
     private static double Entries(FusionGraph graph, Node node) => node.Rank == 0 ? 1 : Math.Pow(Coarseness, graph.Context.Decide(
         data => (int)Math.Round(Math.Log(1 + (node.Rank == 1 ? data.Columns(node) : data.Entries(node)), Coarseness))));
 
-/// <summary>A kernel reads each operand once, and writes what is a result or is read by another.</summary>
+    /// <summary>A kernel reads each operand once, and writes what is a result or is read by another.</summary>
     private static double Cost(FusionGraph graph, Node[] kernel, Dictionary<Node, double> entries)
     {
         if (graph.Obstacle(kernel) is not null)

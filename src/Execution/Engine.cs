@@ -30,7 +30,7 @@ internal sealed class Engine
 
     /// <summary>Each idle executor keeps scratch memory, so a burst of callers must not leave one each.</summary>
     private readonly Executor?[] idle = new Executor?[Math.Max(8, Environment.ProcessorCount)];
-private volatile bool closed;
+    private volatile bool closed;
 
     public Engine(EngineSettings settings)
     {
@@ -40,8 +40,8 @@ private volatile bool closed;
         Placement = settings.Device.Place(this);
     }
 
-    /// <summary>Shows each request to whoever records them, before it runs.</summary>
-    public event Action<Request>? Requested;
+    /// <summary>Shows each request to whoever records them, before it runs and again once it has succeeded.</summary>
+    public event Action<Request, bool>? Requested;
 
     public EngineSettings Settings { get; }
 
@@ -84,7 +84,7 @@ private volatile bool closed;
         }
     }
 
-public void Announce(Request request) => Requested?.Invoke(request);
+    public void Announce(Request request, bool isDone) => Requested?.Invoke(request, isDone);
 
     public Profile StartProfile()
     {

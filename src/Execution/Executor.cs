@@ -24,11 +24,11 @@ internal sealed class Executor
     /// <summary>Computes the request's targets, and leaves their values in it.</summary>
     public void Run(CancellationToken cancellation)
     {
-        engine.Announce(Request);
+        engine.Announce(Request, isDone: false);
         var plan = FindPlan();
         if (engine.Settings.Checks)
         {
-            PlanChecker.Check(this, engine.Settings.Planning, cancellation);
+            PlanChecker.Check(this, plan, engine.Settings.Planning, cancellation);
         }
 
         RunSteps(plan, mayOverwriteSources: true, cancellation);
@@ -38,6 +38,7 @@ internal sealed class Executor
         }
 
         ClearSlots();
+        engine.Announce(Request, isDone: true);
     }
 
     /// <summary>
@@ -196,7 +197,7 @@ internal sealed class Executor
             {
                 frame.BringInputs(accelerator.Home);
                 var there = accelerator.Choose(frame);
-accelerator.Run(there, frame);
+                accelerator.Run(there, frame);
                 return (accelerator, there, "");
             }
             catch (StepRefusedException refusal)
@@ -207,7 +208,7 @@ accelerator.Run(there, frame);
         }
 
         frame.BringInputs(host.Home);
-var here = host.Choose(frame);
+        var here = host.Choose(frame);
         host.Run(here, frame);
         placement?.RanOnHost(frame);
         return (host, here, hostReason);

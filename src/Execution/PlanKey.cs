@@ -89,15 +89,15 @@ internal sealed class PlanKey : IEquatable<PlanKey>
         return new([.. targets]);
     }
 
-public PlanKey Copy() =>
-        new()
-        {
-            operations = operations[..operationCount],
-            links = links[..linkCount],
-            operationCount = operationCount,
-            linkCount = linkCount,
-            hash = hash
-        };
+    public PlanKey Copy() =>
+            new()
+            {
+                operations = operations[..operationCount],
+                links = links[..linkCount],
+                operationCount = operationCount,
+                linkCount = linkCount,
+                hash = hash
+            };
 
     public bool Equals(PlanKey? other)
     {

@@ -33,7 +33,7 @@ internal sealed class Preview(Engine engine, Request request, Plan plan, Value?[
         }
 
         return Expect(step, HostChooser.Choose(frame, onHost)).Describe(step) with { HostReason = hostReason };
-});
+    });
 
     /// <summary>
     /// The kernels that the host is expected to want next, so that they compile together with the one it needs now.
@@ -48,7 +48,7 @@ internal sealed class Preview(Engine engine, Request request, Plan plan, Value?[
             Expect(step, HostChooser.Choose(frame, onHost));
             if (onHost.Kernel is { Code: null } kernel && sources.Count < Thresholds.MostKernelsAhead)
             {
-                sources.Add(HostGenerator.Generate(kernel.Terms));
+                sources.Add(HostGenerator.Generate(kernel.Specialized));
             }
         }
 

@@ -61,7 +61,7 @@ internal sealed class Request : IFacts
         }
 
         Count = 0;
-Key.Clear();
+        Key.Clear();
         Targets.Clear();
     }
 

@@ -2,7 +2,8 @@ namespace Fusion.Runtime;
 
 /// <summary>
 /// Every size at which one way of working gives way to another. None changes a result, but for how a sum rounds. Those that keep
-/// small operands from a kernel are settings, which the tests lower. How far a kernel fetches ahead is told beside its generator.
+/// small operands from a kernel are settings, which the tests lower. What is no such choice, such as how far a loop
+/// fetches ahead, is told beside its code; so are the figures of single passes, which use only what a pass from outside can.
 /// </summary>
 internal sealed record Thresholds
 {
@@ -95,6 +96,19 @@ internal sealed record Thresholds
     /// <summary>Estimates get worse from step to step, and each kernel's file on disk holds its whole share of a batch.</summary>
     public const int MostKernelsAhead = 15;
 
+    /// <summary>What storing an entry of a product costs, in terms: it is written, and read again.</summary>
+    public const double StoredEntryCost = 2;
+
+    /// <summary>
+    /// An operator is applied at each read of a factor, rather than once into storage, up to so many reads of an entry.
+    /// </summary>
+    public const double MostFusedReads = 3;
+
+    /// <summary>
+    /// A range that is assigned to is marked entry by entry up to this length; a longer one is tested by position.
+    /// </summary>
+    public const long LongestListedRange = 1 << 24;
+
     // Formats.
 
     /// <summary>A bitmap pays once one position in so many has an entry.</summary>
@@ -127,6 +141,21 @@ internal sealed record Thresholds
 
     // Push or pull. Costs are in pulled terms.
 
+    /// <summary>A vector's pushed term is scattered, which misses the cache.</summary>
+    public const double PushedTermCost = 3;
+
+    /// <summary>Finding the row that an entry of its frontier names.</summary>
+    public const double PushedRowCost = 8;
+
+    /// <summary>A matrix's rows share one array of sums, which stays in cache.</summary>
+    public const double GustavsonTermCost = 2;
+
+    /// <summary>And their right rows are fetched ahead.</summary>
+    public const double GustavsonRowCost = 4;
+
+    /// <summary>A matrix's dot product costs more to start than <see cref="DotCost"/>, as it opens two rows.</summary>
+    public const double MatrixDotCost = 6;
+
     /// <summary>What transposing costs for each entry.</summary>
     public const double TransposeCost = 8;
 
@@ -136,7 +165,7 @@ internal sealed record Thresholds
     /// <summary>Nor is one with a term for so many columns: a pull would spend more on reading its mask.</summary>
     public const int ColumnsForSmallPushTerm = 256;
 
-    /// <summary>What starting a dot product costs, when work is divided into tasks.</summary>
+    /// <summary>What starting a vector's dot product costs.</summary>
     public const double DotCost = 4;
 
     /// <summary>Finding the wanted positions in a bitmap costs a term for so many columns.</summary>
@@ -258,7 +287,55 @@ internal sealed record Thresholds
     /// <summary>It is taken to need this many entries more, since copying a short list to save a few bytes is no gain.</summary>
     public const int FreeRoom = 64;
 
+    // Views, rearranging and memory.
+
+    /// <summary>
+    /// An extract looks its indices up in a table if that has at most so many places for each use; otherwise it searches.
+    /// </summary>
+    public const int PositionsForTableUse = 16;
+
+    /// <summary>A longer table is beyond the caches, and is fetched ahead.</summary>
+    public const int MostCachedTable = 1 << 17;
+
+    /// <summary>SlimSell sorts rows in windows as large as leaves about this many, to share among threads.</summary>
+    public const int Windows = 64;
+
+    /// <summary>The sums of a larger window would leave the cache, and a row's place in it must fit 16 bits.</summary>
+    public const int LargestWindow = 1 << 15;
+
+    /// <summary>A row's best neighbour is sought among its first few, so that finding them all costs less than a pull.</summary>
+    public const int NeighboursTried = 16;
+
+    /// <summary>A row is kept as a bitmap too if that takes at most so many words for each entry.</summary>
+    public const int WordsForRowEntry = 3;
+
+    /// <summary>Copying so many bytes is about the work of one entry.</summary>
+    public const int BytesForCopiedEntry = 32;
+
+    /// <summary>A loop of the runtime is cut into at most so many ranges for each thread, which evens out their speeds.</summary>
+    public const int RangesForThread = 16;
+
+    /// <summary>An array that only saves time may take one part in so many of the memory budget.</summary>
+    public const int SpareShare = 16;
+
+    /// <summary>A pool may keep this much idle, which spares a small loop its page faults,</summary>
+    public const long LeastIdleBytes = 64L << 20;
+
+    /// <summary>and as much as it has needed at once, up to this.</summary>
+    public const long MostIdleBytes = 1L << 30;
+
     // Devices.
+
+    /// <summary>A dimension up to this may be spanned by an array on a device, whatever the number of entries.</summary>
+    public const long SmallDimension = 1 << 24;
+
+    /// <summary>
+    /// A longer one must have an entry for so many positions, or the operand is hypersparse and stays on the host.
+    /// </summary>
+    public const int PositionsForSpannedEntry = 256;
+
+    /// <summary>A processor's threads are dear, so there each takes at least so many items.</summary>
+    public const int ItemsForCpuThread = 16;
 
     /// <summary>Copying an entry to a GPU takes as long as visiting it so many times on the host.</summary>
     public const int VisitsForCopy = 4;

@@ -36,7 +36,7 @@ internal static class ComparisonReport
         page.Add($"</table><h2>The costliest plans of each run</h2>");
         foreach (var run in rows.SelectMany(row => row))
         {
-            page.Add($"<details class='plan'><summary><b>{run.Workload}</b>, {run.Contender}</summary>");
+            page.Add($"<details class='plan'><summary><b>{run.Workload}</b>, {run.Contender}</summary><p>{run.Problem}</p>");
             HtmlReport.Plans(page, run.Profile.Plans, run.Profile.Launches, PlansForRun);
             page.Add($"</details>");
         }

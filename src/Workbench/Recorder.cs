@@ -7,24 +7,30 @@ namespace Fusion.Workbench;
 internal sealed class Recorder(int mostWaits)
 {
     private readonly Dictionary<object, int> numbers = [];
+    private readonly Dictionary<Request, RecordedWait> running = [];
 
     public List<RecordedWait> Waits { get; } = [];
 
     public List<Value> Operands { get; } = [];
 
-    public void Add(Request request)
+    /// <summary>Operands are taken before a wait, which may overwrite them; and it counts once it has succeeded.</summary>
+    public void Add(Request request, bool isDone)
     {
         lock (numbers)
         {
-            if (Waits.Count < mostWaits)
+            if (!isDone && Waits.Count < mostWaits)
             {
-                Waits.Add(new([.. request.Key.Nodes().Select((node, k) => new RecordedNode(
-                    node, request[k].Rows, request[k].Columns, request[k].Value is { } value
-                        ? NumberOf(value.OnHost())
-                        : -1, request[k].IsExpendable))]));
+                running[request] = new([.. request.Key.Nodes().Select((node, k) => Record(node, request[k]))]);
+            }
+            else if (running.Remove(request, out var wait) && Waits.Count < mostWaits)
+            {
+                Waits.Add(wait);
             }
         }
     }
+
+    private RecordedNode Record(KeyNode node, Request.RequestedNode item) =>
+        new(node, item.Rows, item.Columns, item.Value is null ? -1 : NumberOf(item.Value.OnHost()), item.IsExpendable);
 
     /// <summary>
     /// A store is kept as another over the same memory. The program can still update its own in place, which first copies what is

@@ -26,7 +26,7 @@ public sealed class Workload : IDisposable
     /// <summary>For each operand that was made up, what it was made from.</summary>
     internal StandIn?[] StandIns { get; }
 
-    /// <summary>Runs a program, and keeps the waits that a context gets meanwhile.</summary>
+    /// <summary>Runs a program, and keeps the waits that a context finishes meanwhile.</summary>
     /// <param name="name">A name for it.</param>
     /// <param name="program">The program.</param>
     /// <param name="context">The context of its containers; by default the current one.</param>
@@ -47,7 +47,10 @@ public sealed class Workload : IDisposable
             engine.Requested -= recorder.Add;
         }
 
-        return new(name, [.. recorder.Waits], [.. recorder.Operands]);
+        return recorder.Waits.Count > 0
+            ? new(name, [.. recorder.Waits], [.. recorder.Operands])
+            : throw new InvalidOperationException(
+                $"'{name}' finished no wait in the context that was watched. Pass its containers' context, and wait for a result.");
     }
 
     /// <summary>

@@ -95,8 +95,15 @@ public sealed class FusionTests
 
         using var context = new Context(new() { Passes = [.. Rewrites, new Fuses(Meddle)], Device = Device.Host });
         var forms = TestEnvironment.Number("FUSION_PLANNER_FORMS", 24);
-        new Suite(TestEnvironment.Seed) { Cases = cases, Forms = forms, DataSets = 3, MostOperations = 12, Hostile =
-            true }.Check(context);
+        new Suite(TestEnvironment.Seed)
+        {
+            Cases = cases,
+            Forms = forms,
+            DataSets = 3,
+            MostOperations = 12,
+            Hostile =
+            true
+        }.Check(context);
         Assert.True(merges > 0);
     }
 

@@ -39,7 +39,7 @@ internal sealed class Operands : IDisposable
     public static string[] Read(params Expr[] values)
     {
         var kept = Array.ConvertAll(values, Kept);
-Expr.WaitAll(kept);
+        Expr.WaitAll(kept);
         return Array.ConvertAll(kept, value => value switch
         {
             Matrix<long> matrix => string.Join(' ', matrix.Entries()),

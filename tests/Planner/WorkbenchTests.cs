@@ -107,6 +107,7 @@ public sealed class WorkbenchTests
     [InlineData("rank", "became a scalar")]
     [InlineData("shape", "inputs of the wrong shape")]
     [InlineData("arity", "has 1 inputs and needs 2")]
+    [InlineData("unary", "needs an operator of 2 operands")]
     [InlineData("operator", "lacks its operator")]
     public void TheVerifierNamesThePassThatBrokeTheIr(string fault, string cause)
     {
@@ -116,6 +117,7 @@ public sealed class WorkbenchTests
             "rank" => Node.Create(NodeKind.Reduce, Monoid.Plus<long>(), node.Inputs[0]),
             "shape" => node.With(node.Inputs[0], node.Inputs[1].Inputs[0]),
             "arity" => node.With(node.Inputs[0]),
+            "unary" => Node.Create(NodeKind.Intersect, UnaryOp.Negate<long>(), [.. node.Inputs]),
             _ => Node.Create(NodeKind.Apply, null, node.Inputs[0]),
         }));
         var error = Assert.Throws<InvalidOperationException>(() => (o.U * o.Dense(2 * Order).Extract(0..Order)).Wait());
@@ -143,6 +145,48 @@ public sealed class WorkbenchTests
         var error = Assert.Throws<InvalidOperationException>(() => (((o.U * 2) * o.V) + o.U).Sum().Wait());
         Assert.Matches(
             @"^After the pass 'drops-a-factor', n\d+ = Intersect\[times\].* differs from blocking mode", error.Message);
+    }
+
+    [Fact]
+    public void TheCheckingModeChecksThePlanThatWouldRun()
+    {
+        var calls = 0;
+        var once = new Rewrites("once", node => node.Kind == NodeKind.Intersect && calls++ == 0 ? node.Inputs[0] : null);
+        using var o = new Operands(new ContextOptions { Passes = [once], Check = true });
+        var error = Assert.Throws<InvalidOperationException>(() => (o.U * o.V).Sum().Wait());
+        Assert.StartsWith("After passes that do not always do the same (once), ", error.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ANodeOfAnotherPlanIsRefused()
+    {
+        Node? kept = null;
+        using var o = new Operands(new Rewrites("hoarder", node =>
+        {
+            kept ??= node.Inputs[0];
+            return node.Kind == NodeKind.Apply ? kept : null;
+        }));
+        (o.U * o.V).Wait();
+        Assert.Contains("a node of another plan", Assert.Throws<InvalidOperationException>(() => (-o.V).Wait()).Message);
+    }
+
+    [Fact]
+    public void AQuestionThatFailsWhenAskedAgainNamesItsPass()
+    {
+        using var o = new Operands(new AsksOnce());
+        o.U.Sum().Wait();
+        Assert.Contains("the pass 'asks-once'", Assert.Throws<InvalidOperationException>(() => o.V.Sum().Wait()).Message);
+    }
+
+    private sealed class AsksOnce : FusionPass
+    {
+        public override string Name => "asks-once";
+
+        public override void Fuse(FusionGraph graph)
+        {
+            var left = new Queue<Node>(graph.Nodes);
+            graph.Context.Decide(data => data.Entries(left.Dequeue()) > 0);
+        }
     }
 
     private sealed class Rewrites(string name, Func<Node, Node?> rewrite) : Pass

@@ -58,6 +58,22 @@ public sealed class WorkloadTests : IDisposable
     }
 
     [Fact]
+    public void AWaitThatThrowsIsLeftOutAndAProgramWithNoneIsRefused()
+    {
+        using var x = Vector.FromDense<long>([0, 2], context);
+        using var workload = Workload.Capture("recovers", () =>
+        {
+            Assert.Throws<DivideByZeroException>(() => x.Apply(a => 10 / a).Wait());
+            x.Sum().Wait();
+        }, context);
+
+        Assert.Equal((1, null), (workload.Waits, workload.Replay().Problem));
+        using var other = NewContext();
+        var error = Assert.Throws<InvalidOperationException>(() => Workload.Capture("elsewhere", () => x.Max().Wait(), other));
+        Assert.StartsWith("'elsewhere' finished no wait", error.Message);
+    }
+
+    [Fact]
     public void StandInsHaveTheRowLengthsAndRangeOfTheRealOperands()
     {
         long[] rows = [.. Enumerable.Range(0, 300).Select(k => (long)Math.Sqrt(k))], columns =

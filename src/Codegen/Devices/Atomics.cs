@@ -39,11 +39,11 @@ internal static class Atomics
     /// <summary>Where any value will do, the one with the greatest bits is taken, so that runs agree.</summary>
     private static string? Native(Fold fold)
     {
-        var (a, b) = (Terms.Argument(0, fold.Type), Terms.Argument(1, fold.Type));
+        var (a, b) = (Term.Argument(0, fold.Type), Term.Argument(1, fold.Type));
         return fold.IsAny ? "Max"
             : !Types.IsInteger(fold.Type) ? null
             : fold.IsSum ? "Add"
-            : fold.Combine == Terms.Or(a, b) ? "Or"
+            : fold.Combine == Term.Or(a, b) ? "Or"
             : !Types.IsSigned(fold.Type) ? null
             : fold.Combine == Arithmetic.Min(a, b) ? "Min"
             : fold.Combine == Arithmetic.Max(a, b) ? "Max"

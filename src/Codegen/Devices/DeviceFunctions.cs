@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Reflection;
 using Fusion.Runtime.Devices;
-using static Fusion.Codegen.Terms;
+using static Fusion.Codegen.Term;
 
 namespace Fusion.Codegen.Devices;
 

@@ -51,7 +51,7 @@ internal static class DeviceGenerator
         var program = kernel.Program;
         var needs = sinks.SelectMany(sink => sink.Needs).ToList();
         kernel.Work();
-        var probed = Term.Walk([.. needs, program.HasDot ? program.Mask : Terms.True])
+        var probed = Term.Walk([.. needs, program.HasDot ? program.Mask : Term.True])
             .Where(term => term.Kind is TermKind.Present or TermKind.Value && term.Arguments.Length == 0)
             .Select(term => term.Number).Distinct().Order();
         foreach (var operand in probed.Where(program.IsAligned))
@@ -72,11 +72,11 @@ internal static class DeviceGenerator
 
     private static string? Probe(KernelText kernel, int operand, string name) =>
         kernel.Program.Variant.Forms[operand].Holding switch
-    {
-        Holding.Inline => null,
-        Holding.Compressed when !kernel.Program.Variant.Drives(operand) =>
-            $"Seek.Find({name}Columns, {name}Offsets[i], {name}Offsets[i + 1], j)",
-        Holding.Bitmap or Holding.Full when !kernel.Program.Variant.IsDense => kernel.InRow("width", "j"),
-        _ => "p",
-    };
+        {
+            Holding.Inline => null,
+            Holding.Compressed when !kernel.Program.Variant.Drives(operand) =>
+                $"Seek.Find({name}Columns, {name}Offsets[i], {name}Offsets[i + 1], j)",
+            Holding.Bitmap or Holding.Full when !kernel.Program.Variant.IsDense => kernel.InRow("width", "j"),
+            _ => "p",
+        };
 }

@@ -50,15 +50,15 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, S
         Require(term.Type, kernel.Traits);
         return term.Kind switch
         {
-            TermKind.Guard when term[0] != Terms.True =>
-                Operation($"{Print(term[0])} ? {Print(term[1])} : {Constant(Terms.Default(term.Type).Data!)}"),
+            TermKind.Guard when term[0] != Term.True =>
+                Operation($"{Print(term[0])} ? {Print(term[1])} : {Constant(Term.Default(term.Type).Data!)}"),
             TermKind.Constant or TermKind.Guard or TermKind.Position => base.Compose(term),
             TermKind.ShortCircuit or TermKind.Routine => base.Compose(term),
             TermKind.Conditional => Conditional(term),
             TermKind.Not when term.Type == typeof(bool) => Operation($"!{Print(term[0])}"),
             TermKind.Not => Extend(term.Type, Operation($"~{Print(term[0])}")),
             TermKind.Negate when IsInteger(term.Type) =>
-                Print(Terms.Binary(TermKind.Subtract, Terms.Default(term.Type), term[0])),
+                Print(Term.Binary(TermKind.Subtract, Term.Default(term.Type), term[0])),
             TermKind.Negate => Operation($"-{Print(term[0])}"),
             TermKind.Convert => Convert(Print(term[0]), Types.Plain(term[0].Type), Types.Plain(term.Type)),
             TermKind.Member => Member(term),
@@ -163,7 +163,7 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, S
     {
         var (type, register) = (Types.Plain(term.Type), Register(term.Type));
         var canOverflow = type == register;
-        Term[] harmful = canOverflow ? [Terms.Number(type, 0), Terms.Number(type, -1)] : [Terms.Number(type, 0)];
+        Term[] harmful = canOverflow ? [Term.Numeral(type, 0), Term.Numeral(type, -1)] : [Term.Numeral(type, 0)];
         if (term[1].Kind == TermKind.Constant && !harmful.Contains(term[1]))
         {
             return b;
@@ -171,7 +171,7 @@ internal sealed class DevicePrinter(KernelText kernel, Func<Term, TermPrinter, S
 
         var fails = $"{b} == 0" + (canOverflow ? $" | ({b} == -1 & {a} == {Code.Name(register)}.MinValue)" : "");
         var one = Constant(Types.Number(register, 1));
-        return Array.TrueForAll(harmful, value => failed.Contains(Terms.Binary(TermKind.Equal, term[1], value)))
+        return Array.TrueForAll(harmful, value => failed.Contains(Term.Binary(TermKind.Equal, term[1], value)))
             ? Operation($"{fails} ? {one} : {b}")
             : $"Exact.Unless({fails}, {b}, {one}, fault)";
     }

@@ -36,7 +36,7 @@ internal sealed class DeviceProgram
     {
         (Spec, Variant) = (spec, variant);
         var producer = spec.Producer;
-        Mask = producer?.Mask.Replace(KnownPresence) ?? Terms.True;
+        Mask = producer?.Mask.Replace(KnownPresence) ?? Term.True;
         IsoProduct = producer is { StructureOnly: true } && producer.Add?.Idempotent != false && IsInvariant(producer.Multiply);
         HasDot = producer is not null && variant.Forms[producer.Result].Holding == Holding.Inline &&
             (variant.IsDense || variant.Walk is Walk.Entries or Walk.GroupPerRow or Walk.Merge);
@@ -44,7 +44,7 @@ internal sealed class DeviceProgram
         {
             { Kind: TermKind.Admitted } => Mask,
             { Kind: TermKind.Value } when IsoProduct && part.Number == producer!.Result => producer.Multiply,
-            { Kind: TermKind.Present } when HasDot && part.Number == producer!.Result => Terms.And(Mask, part),
+            { Kind: TermKind.Present } when HasDot && part.Number == producer!.Result => Term.And(Mask, part),
             _ => KnownPresence(part),
         })));
         Iso = Array.ConvertAll(Sinks, sink =>
@@ -95,7 +95,7 @@ internal sealed class DeviceProgram
     /// <summary>The operand whose values a store can share, or -1.</summary>
     public int ValuesOf(int sink) => Shared(sink, Sinks[sink].Value, TermKind.Value);
 
-    public bool WritesPresence(int sink) => Sinks[sink].Present != Terms.True && PresenceOf(sink) < 0;
+    public bool WritesPresence(int sink) => Sinks[sink].Present != Term.True && PresenceOf(sink) < 0;
 
     public bool WritesValues(int sink) => ValuesOf(sink) < 0;
 
@@ -103,7 +103,7 @@ internal sealed class DeviceProgram
     public Form ResultForm(int sink)
     {
         var isStore = Deliveries[sink] == Delivery.Store;
-        var isFull = isStore && (Sinks[sink].Present == Terms.True ||
+        var isFull = isStore && (Sinks[sink].Present == Term.True ||
             (PresenceOf(sink) is >= 0 and var k && Variant.Forms[k].Holding == Holding.Full));
         var isCompressed = Deliveries[sink] == Delivery.Owned || (isStore && !Variant.IsDense);
         return new(isCompressed ? Holding.Compressed : isFull ? Holding.Full : Holding.Bitmap, Iso[sink]);
@@ -129,10 +129,10 @@ internal sealed class DeviceProgram
 
     private Term? KnownPresence(Term term) => term.Kind != TermKind.Present ? null : Variant.Forms[term.Number].Holding switch
     {
-        Holding.Missing => Terms.False,
-        Holding.Immediate => Terms.True,
-        Holding.Full when term.Arguments.Length == 0 || term[0].Kind is TermKind.Row or TermKind.Column => Terms.True,
-        Holding.Compressed when Variant.Drives(term.Number) || IsFactor(term.Number) => Terms.True,
+        Holding.Missing => Term.False,
+        Holding.Immediate => Term.True,
+        Holding.Full when term.Arguments.Length == 0 || term[0].Kind is TermKind.Row or TermKind.Column => Term.True,
+        Holding.Compressed when Variant.Drives(term.Number) || IsFactor(term.Number) => Term.True,
         _ => null,
     };
 
@@ -151,7 +151,7 @@ internal sealed class DeviceProgram
 
     private int[][] FindCovers()
     {
-        var active = Sinks.Aggregate(Terms.False, (any, sink) => Terms.Or(any, sink.Present));
+        var active = Sinks.Aggregate(Term.False, (any, sink) => Term.Or(any, sink.Present));
         bool Covered(IEnumerable<int> operands) =>
             Specialization.IsCovered(active, operands.Aggregate(0U, (bits, operand) => bits | (1U << operand)));
         var all = Enumerable.Range(0, Spec.Operands.Length)

@@ -30,7 +30,7 @@ internal sealed class DeviceSink
         {
             WritesPresence || delivery != Delivery.Store ? sink.Present : null,
             WritesValues ? sink.Value : null,
-            sink.Index == Terms.Column ? null : sink.Index,
+            sink.Index == Term.Column ? null : sink.Index,
         }.OfType<Term>(),
     ];
 
@@ -110,7 +110,7 @@ internal sealed class DeviceSink
     {
         var (present, target) = (printer.Print(sink.Present), name + "At");
         Code.Line($"int {target} = {KernelText.Position(sink.Index!, printer, name + "Size")};");
-        var wanted = sink.Index == Terms.Column ? present : Snippet.Operation($"{present} & {target} >= 0");
+        var wanted = sink.Index == Term.Column ? present : Snippet.Operation($"{present} & {target} >= 0");
         if (delivery == Delivery.List)
         {
             Code.Line($"{name}Keys[p] = {wanted} ? {target} : {name}Size;\n{name}CarryValues[p] = {Store(Type, value!)};");

@@ -83,7 +83,7 @@ internal static class Dots
 
     /// <summary>Which pairs of the factors' positions make a term.</summary>
     public static Term Counts(Producer producer) =>
-        Terms.And(Terms.And(Terms.Present(producer.Left), Terms.Present(producer.Right)), producer.Filter);
+        Term.And(Term.And(Term.Present(producer.Left), Term.Present(producer.Right)), producer.Filter);
 
     private static (bool Left, bool Right) AreDense(DeviceProgram program) =>
         (program.Variant.Forms[program.Spec.Producer!.Left].IsDense, program.Variant.Forms[program.Spec.Producer.Right].IsDense);
@@ -94,8 +94,8 @@ internal static class Dots
     {
         var (code, program, producer) = (kernel.Code, kernel.Program, kernel.Program.Spec.Producer!);
         var printer = kernel.Printer();
-        Term Exists(int factor) => program.Variant.Forms[factor].Holding == Holding.Bitmap ? Terms.Present(factor) : Terms.True;
-        using var meet = code.If(printer.Print(Terms.And(Exists(producer.Left), Exists(producer.Right))));
+        Term Exists(int factor) => program.Variant.Forms[factor].Holding == Holding.Bitmap ? Term.Present(factor) : Term.True;
+        using var meet = code.If(printer.Print(Term.And(Exists(producer.Left), Exists(producer.Right))));
         using var passes = code.If(printer.Print(producer.Filter));
         if (program.IsoProduct)
         {
@@ -110,8 +110,8 @@ internal static class Dots
         {
             var fold = producer.Add!;
             var settles = program.IsoProduct || fold.IsAny
-                ? Terms.True
-                : Terms.Binary(TermKind.Equal, Terms.Argument(0, fold.Type), fold.Terminal!);
+                ? Term.True
+                : Term.Binary(TermKind.Equal, Term.Argument(0, fold.Type), fold.Terminal!);
             using var settled = code.If(kernel.Printer("sum").Print(settles));
             code.Line("settled = 1;");
         }

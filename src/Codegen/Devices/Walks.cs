@@ -36,7 +36,7 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
                 "outer = i / blockRows", "within = i % blockRows",
                 $"{Left}At = Seek.Find({Left}Columns, {Left}Offsets[outer], {Left}Offsets[outer + 1], j / blockWidth)",
                 $"{Right}At = Seek.Find({Right}Columns, {Right}Offsets[within], {Right}Offsets[within + 1], j % blockWidth)"),
-};
+        };
         write();
     }
 
@@ -117,7 +117,7 @@ internal sealed class Walks(KernelText kernel, Action visit, List<DeviceSink> si
         using var loop = kernel.Each("p", "spans[inner]");
         Code.Line("k = Seek.Owner(spans, k, inner, p);");
         Visit($"{Left}At = k", $"{Right}At = {Right}Offsets[k] + p - spans[k]", "i = 0", $"j = {Right}Columns[{Right}At]");
-}
+    }
 
     /// <summary>
     /// The numeric phase of a sparse product. The threads of a row each own a slice of its columns, so any monoid folds in the

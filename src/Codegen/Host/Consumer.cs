@@ -8,13 +8,14 @@ internal static class Consumer
 
     public static void Write(CodeWriter code, Specialization kernel)
     {
-        var terms = kernel.Sinks.SelectMany(sink => sink.Terms).ToList();
+        var terms = kernel.Sinks.SelectMany(sink => sink.AllTerms).ToList();
         var walked = kernel.Variant.Drivers;
         Array.ForEach(kernel.Sinks, sink => walked |= sink.Updates >= 0 ? 1u << sink.Updates : 0);
-        var purpose = $"Computes {string.Join(", ", kernel.Spec.Names.Sinks)}, by " +
+        var names = kernel.Spec.Names;
+        var purpose = $"Computes {string.Join(", ", names.Sinks)}, by " +
             (kernel.Variant.Has(Traits.Sweep)
                 ? "sweeping the positions 64 at a time."
-                : "merging the entries of the sparse operands.");
+                : $"walking the entries of {string.Join(" and ", RowWalk.Numbers(kernel.Variant.Drivers).Select(k => names.Operands[k]))}.");
         using var method =
             new KernelMethod(code, kernel, purpose, "void Consume" + KernelMethod.Range(kernel.Variant), terms, walked);
         var walk = new RowWalk(method, kernel.Active, kernel.Variant.Drivers, terms);

@@ -6,9 +6,10 @@ internal static class Finisher
     public static void Write(CodeWriter code, Specialization kernel)
     {
         var isoValues = kernel.Sinks.Where((_, number) => kernel.IsoSinks[number]).Select(sink => sink.Value);
-        using var method = new KernelMethod(
-            code, kernel, "Runs once at the end: joins the tasks' folds, and writes values that all entries share.",
-            "void Finish(Launch launch)", isoValues);
+        var purpose = Array.TrueForAll(kernel.IsoSinks, isIso => isIso)
+            ? "Runs once at the end, and writes the one value that all entries share."
+            : "Runs once at the end, and joins what the tasks found, in their order.";
+        using var method = new KernelMethod(code, kernel, purpose, "void Finish(Launch launch)", isoValues);
         for (var number = 0; number < kernel.Sinks.Length; number++)
         {
             var (sink, output) = (kernel.Sinks[number], $"launch.Outputs[{number}]");

@@ -120,7 +120,7 @@ internal static class HostGenerator
         }
     }
 
-private static void WriteProducer(CodeWriter code, Specialization kernel, Producer producer)
+    private static void WriteProducer(CodeWriter code, Specialization kernel, Producer producer)
     {
         if (producer.Feeder is { } feeder)
         {

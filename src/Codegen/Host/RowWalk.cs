@@ -28,10 +28,10 @@ internal sealed class RowWalk
         readers = Array.ConvertAll(operands, operand => method[operand]);
         byColumn = parts.FindAll(term => term is { Kind: TermKind.Value, Arguments: [{ Kind: TermKind.Column }] })
             .ConvertAll(term => method[term.Number]).FindAll(reader => reader.Layout is { IsDense: true, Iso: false });
-        var certain = Sweeps ? active.Conjuncts().FindAll(IsStructural) : drivers.Length == 1 ? [Terms.Present(drivers[0])] : [];
+        var certain = Sweeps ? active.Conjuncts().FindAll(IsStructural) : drivers.Length == 1 ? [Term.Present(drivers[0])] : [];
         foreach (var term in certain.Where(term => term.Kind != TermKind.Constant))
         {
-            given[term.Kind == TermKind.Not ? term[0] : term] = term.Kind == TermKind.Not ? Terms.False : Terms.True;
+            given[term.Kind == TermKind.Not ? term[0] : term] = term.Kind == TermKind.Not ? Term.False : Term.True;
         }
     }
 
@@ -148,7 +148,7 @@ internal sealed class RowWalk
     }
 
     /// <summary>The word with a bit wherever a term may hold; exactly there, if it is structural.</summary>
-    public string Word(Term term) => Bracket(term, true, []) is var bound && bound == Terms.True ? "inside" : "inside & " +
+    public string Word(Term term) => Bracket(term, true, []) is var bound && bound == Term.True ? "inside" : "inside & " +
         method.LanePrinter(leaf => leaf.Kind == TermKind.Present ? Snippet.Name(method[leaf.Number].Name + "Word") : null)
             .Print(bound);
 
@@ -209,9 +209,9 @@ internal sealed class RowWalk
         {
             _ when method.Kernel.IsInvariant(term) => term,
             TermKind.Present when IsAligned(term) => term,
-            TermKind.Not => Terms.Not(Bracket(term[0], !above, done)),
-            TermKind.And or TermKind.Or => Terms.Binary(term.Kind, Bracket(term[0], above, done), Bracket(term[1], above, done)),
-            _ => above ? Terms.True : Terms.False,
+            TermKind.Not => Term.Not(Bracket(term[0], !above, done)),
+            TermKind.And or TermKind.Or => Term.Binary(term.Kind, Bracket(term[0], above, done), Bracket(term[1], above, done)),
+            _ => above ? Term.True : Term.False,
         };
 
     private Snippet? Element(Term term, Func<Reader, Snippet> has) =>

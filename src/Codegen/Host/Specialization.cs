@@ -15,7 +15,7 @@ internal sealed class Specialization
             isoProduct = IsIso(Producer) ? Producer.Multiply : null;
         }
 
-        var admitted = variant.Traversal == Traversal.Pull ? Terms.True : Producer?.Mask;
+        var admitted = variant.Traversal == Traversal.Pull ? Term.True : Producer?.Mask;
         Sinks = new Sink[spec.Sinks.Length];
         for (var k = 0; k < Sinks.Length; k++)
         {
@@ -28,12 +28,12 @@ internal sealed class Specialization
             }));
         }
 
-        Active = Sinks.Aggregate(Terms.False, (any, sink) => Terms.Or(any, sink.Changed ?? sink.Present));
+        Active = Sinks.Aggregate(Term.False, (any, sink) => Term.Or(any, sink.Changed ?? sink.Present));
         IsoSinks = Array.ConvertAll(Sinks, IsIso);
         NeedsMain = variant.Has(Traits.Sweep)
-            ? Producer is not null || !Array.TrueForAll(Sinks, sink => IsIso(sink) && sink.Present == Terms.True)
+            ? Producer is not null || !Array.TrueForAll(Sinks, sink => IsIso(sink) && sink.Present == Term.True)
             : variant.Drivers != 0;
-NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.Total or SinkKind.Scatter);
+        NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.Total or SinkKind.Scatter);
     }
 
     public KernelSpec Spec { get; }
@@ -56,14 +56,14 @@ NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.T
     public bool NeedsFinish { get; }
 
     /// <summary>Whether a term is false wherever none of the given operands has an entry.</summary>
-    public static bool IsCovered(Term term, uint drivers) => Terms.False == term.Replace(part =>
+    public static bool IsCovered(Term term, uint drivers) => Term.False == term.Replace(part =>
         part is { Kind: TermKind.Present, Arguments.Length: 0, Number: < KernelSpec.MostStores } &&
             ((drivers >> part.Number) & 1) != 0
-            ? Terms.False
+            ? Term.False
             : null);
 
     /// <summary>Whether a sweep's store has an entry everywhere.</summary>
-    public bool IsFull(int sink) => Sinks[sink].Present == Terms.True;
+    public bool IsFull(int sink) => Sinks[sink].Present == Term.True;
 
     /// <summary>Whether all of a producer's results have one value, so that only their positions are computed.</summary>
     public bool IsIso(Producer producer) =>
@@ -81,7 +81,7 @@ NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.T
         TermKind.Present => Spec.Operands[term.Number].Access == Access.Scalar,
         TermKind.Value => Spec.Operands[term.Number].Access == Access.Scalar || Variant[term.Number].Iso,
         TermKind.Row or TermKind.Column or TermKind.Inner or TermKind.Argument => false,
-        TermKind.Guard => term[0] == Terms.True && Producer is null && IsInvariant(term[1]),
+        TermKind.Guard => term[0] == Term.True && Producer is null && IsInvariant(term[1]),
         _ => Array.TrueForAll(term.Arguments, IsInvariant),
     };
 
@@ -98,6 +98,6 @@ NeedsFinish = Array.Exists(Sinks, sink => IsIso(sink) || sink.Kind is SinkKind.T
         term.Kind == TermKind.Present && Spec.Operands[term.Number].Access is Access.Aligned or Access.Lookup &&
         Variant[term.Number].Format == StorageFormat.Full &&
         (term.Arguments.Length == 0 || term[0].Kind is TermKind.Row or TermKind.Column)
-            ? Terms.True
+            ? Term.True
             : null;
 }

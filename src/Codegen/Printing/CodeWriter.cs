@@ -51,7 +51,7 @@ internal sealed class CodeWriter(TypeNames? names = null)
         Comment(purpose);
     }
 
-/// <summary>Writes a comment in which nothing can end the line.</summary>
+    /// <summary>Writes a comment in which nothing can end the line.</summary>
     public void Comment(string comment)
     {
         static char Harmless(char letter) => char.IsControl(letter) || letter is '\u2028' or '\u2029' ? ' ' : letter;

@@ -60,12 +60,12 @@ internal sealed record Lanes(int Count)
         : scalar == Snippet.False ? "0UL"
         : Snippet.Operation($"{scalar} ? ulong.MaxValue : 0UL");
 
-/// <summary>Picks lanes by the low bits of a word.</summary>
+    /// <summary>Picks lanes by the low bits of a word.</summary>
     public Snippet Where(CodeWriter code, Type type, Snippet mask, Snippet then, Snippet otherwise)
     {
         var size = Types.SizeOf(type);
         code.NeedLocalFunction(WhereFunction(size));
-        return Snippet.Call($"Where{size}", mask, then, otherwise);
+        return Snippet.Call($"Where{8 * size}", mask, then, otherwise);
     }
 
     private string WhereFunction(int size)
@@ -78,8 +78,9 @@ internal sealed record Lanes(int Count)
         }
 
         return $$"""
+            // Picks {{8 * size}}-bit lanes by the bits of a mask.
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            static {{vector}}<T> Where{{size}}<T>(ulong mask, {{vector}}<T> then, {{vector}}<T> otherwise)
+            static {{vector}}<T> Where{{8 * size}}<T>(ulong mask, {{vector}}<T> then, {{vector}}<T> otherwise)
             {
                 var bits = {{vector}}.Create({{string.Join(", ", bits)}});
                 var chosen = {{vector}}.Equals({{vector}}.Create(({{integer}})mask) & bits, bits);

@@ -119,7 +119,7 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, Snippet?> le
     {
         TermKind.Constant => Constant(term.Data!),
         TermKind.Position => Print(term[0]),
-        TermKind.Guard when term[0] == Terms.True => Print(term[1]),
+        TermKind.Guard when term[0] == Term.True => Print(term[1]),
         TermKind.Guard => Operation($"{Print(term[0])} ? {Print(term[1])} : default({code.Name(term.Type)})"),
         TermKind.Conditional => Operation($"{Print(term[0])} ? {Print(term[1])} : {Print(term[2])}"),
         TermKind.Not when term.Type == typeof(bool) => Operation($"!{Print(term[0])}"),
@@ -138,8 +138,8 @@ internal class TermPrinter(CodeWriter code, Func<Term, TermPrinter, Snippet?> le
     private Snippet Binary(Term term, string symbol) =>
         Narrow(term, Operation($"{Operand(term, 0)} {symbol} {Operand(term, 1)}"));
 
-private static string Special(double number) =>
-        double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity";
+    private static string Special(double number) =>
+            double.IsNaN(number) ? "NaN" : number > 0 ? "PositiveInfinity" : "NegativeInfinity";
 
     private static Snippet Number(object value, string suffix)
     {
@@ -147,7 +147,7 @@ private static string Special(double number) =>
         return double.IsNegative(Convert.ToDouble(value, CultureInfo.InvariantCulture)) ? Operation(text) : text;
     }
 
-/// <summary>Printing takes over a kilobyte of stack for each level, and a fused chain may have over a thousand.</summary>
+    /// <summary>Printing takes over a kilobyte of stack for each level, and a fused chain may have over a thousand.</summary>
     private Snippet PrintOnNewStack(Term term) =>
         Task.Factory.StartNew(() => Print(term), default, TaskCreationOptions.LongRunning, TaskScheduler.Default)
             .GetAwaiter().GetResult();
@@ -155,14 +155,14 @@ private static string Special(double number) =>
     private Snippet Keep(Term term, Snippet text) =>
         locals[term] = text == Snippet.True && term.Kind != TermKind.Constant ? text : code.Keep(text, term.IsRisky);
 
-/// <summary>
+    /// <summary>
     /// C# rejects overflow and division by zero between constants, and converts a constant by other rules than a variable. So
     /// such an operand goes through a local.
     /// </summary>
     private Snippet Operand(Term term, int number) =>
         term[number].Kind == TermKind.Constant && number == term.Arguments.Length - 1 &&
         (term[0].Kind == TermKind.Constant ||
-            (term.Kind is TermKind.Divide or TermKind.Modulo && term[1] == Terms.Default(term.Type)))
+            (term.Kind is TermKind.Divide or TermKind.Modulo && term[1] == Term.Default(term.Type)))
             ? Keep(term[number], Print(term[number]))
             : Print(term[number]);
 

@@ -73,13 +73,13 @@ internal sealed record Fold(Term Combine, Term Start, Term? Terminal, bool Idemp
 internal sealed record Producer(int Left, int Right, int Result, Term Multiply, Fold? Add)
 {
     /// <summary>Which pairs of entries count; a select that was fused into the reads.</summary>
-    public Term Filter { get; init; } = Terms.True;
+    public Term Filter { get; init; } = Term.True;
 
     /// <summary>Which results are wanted, over aligned operands.</summary>
-    public Term Mask { get; init; } = Terms.True;
+    public Term Mask { get; init; } = Term.True;
 
     /// <summary>Whether a term, argument 0, can matter to the sinks. A traversal is free to keep those that cannot.</summary>
-    public Term Limit { get; init; } = Terms.True;
+    public Term Limit { get; init; } = Term.True;
 
     public bool EarlyExit { get; init; }
 
@@ -108,7 +108,7 @@ internal sealed record Sink(SinkKind Kind, Term Present, Term Value)
     /// <summary>Holds wherever the result may differ from that operand.</summary>
     public Term? Changed { get; init; }
 
-    public IEnumerable<Term> Terms => new[] { Present, Value, Index, Changed }.OfType<Term>();
+    public IEnumerable<Term> AllTerms => new[] { Present, Value, Index, Changed }.OfType<Term>();
 
     public Sink Map(Func<Term, Term> change) => this with
     {
@@ -157,7 +157,7 @@ internal sealed class KernelSpec(
     public bool IgnoresPosition { get; } = producer is null &&
         Array.TrueForAll(operands, operand => operand.Access is Access.Aligned or Access.Scalar) &&
         Array.TrueForAll(sinks, sink => sink.Kind is SinkKind.Store or SinkKind.Total) &&
-        !Term.Walk(sinks.SelectMany(sink => sink.Terms)).Exists(term => term.Kind is TermKind.Row or TermKind.Column);
+        !Term.Walk(sinks.SelectMany(sink => sink.AllTerms)).Exists(term => term.Kind is TermKind.Row or TermKind.Column);
 
     public KernelSpec With(KernelNames otherNames) => new(otherNames, rank, operands, producer, sinks, reorderFloats);
 }

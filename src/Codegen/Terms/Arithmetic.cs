@@ -1,5 +1,5 @@
 using System.Numerics;
-using static Fusion.Codegen.Terms;
+using static Fusion.Codegen.Term;
 
 namespace Fusion.Codegen;
 
@@ -18,12 +18,12 @@ internal static class Arithmetic
 
         if (to == typeof(bool))
         {
-            return Compare(TermKind.NotEqual, a, Number(a.Type, 0));
+            return Compare(TermKind.NotEqual, a, Numeral(a.Type, 0));
         }
 
         if (a.Type == typeof(bool))
         {
-            return Conditional(a, Number(to, 1), Number(to, 0));
+            return Conditional(a, Numeral(to, 1), Numeral(to, 0));
         }
 
         if (Types.IsComplex(to))
@@ -61,11 +61,11 @@ internal static class Arithmetic
         }
 
         var (zero, quotient, overZero) =
-            (Number(a.Type, 0), Binary(TermKind.Divide, a, b), Constant(Types.Limit(a.Type, greatest: true)));
+            (Numeral(a.Type, 0), Binary(TermKind.Divide, a, b), Constant(Types.Limit(a.Type, greatest: true)));
         if (Types.IsSigned(a.Type))
         {
             overZero = Conditional(Binary(TermKind.Less, a, zero), Constant(Types.Limit(a.Type, greatest: false)), overZero);
-            quotient = Conditional(Binary(TermKind.Equal, b, Number(a.Type, -1)), Negate(a), quotient);
+            quotient = Conditional(Binary(TermKind.Equal, b, Numeral(a.Type, -1)), Negate(a), quotient);
         }
 
         return Conditional(Binary(TermKind.Equal, b, zero), Conditional(Binary(TermKind.Equal, a, zero), zero, overZero),
@@ -74,13 +74,13 @@ internal static class Arithmetic
 
     public static Term Negate(Term a) =>
         a.Type == typeof(bool) ? a
-        : Types.IsInteger(a.Type) ? Binary(TermKind.Subtract, Number(a.Type, 0), a)
+        : Types.IsInteger(a.Type) ? Binary(TermKind.Subtract, Numeral(a.Type, 0), a)
         : Types.IsFloat(a.Type) ? Term.Of(TermKind.Negate, a.Type, null, a)
         : Operator("op_UnaryNegation", a);
 
     public static Term Abs(Term a) =>
         Types.IsFloat(a.Type) ? Function(nameof(Math.Abs), a)
-        : Types.IsSigned(a.Type) ? Conditional(Binary(TermKind.Less, a, Number(a.Type, 0)), Negate(a), a)
+        : Types.IsSigned(a.Type) ? Conditional(Binary(TermKind.Less, a, Numeral(a.Type, 0)), Negate(a), a)
         : Real(a, "Abs");
 
     /// <summary>Ignores a NaN, unlike <see cref="Math.Min(double, double)"/>.</summary>

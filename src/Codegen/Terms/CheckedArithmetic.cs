@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Reflection;
-using static Fusion.Codegen.Terms;
+using static Fusion.Codegen.Term;
 
 namespace Fusion.Codegen;
 
@@ -65,7 +65,7 @@ internal static class CheckedArithmetic
         if (Types.IsSigned(a.Type))
         {
             var isLeast = Binary(TermKind.Equal, b, Constant(Types.Limit(a.Type, greatest: false)));
-            overflows = Conditional(Binary(TermKind.Equal, a, Number(a.Type, -1)), isLeast, overflows);
+            overflows = Conditional(Binary(TermKind.Equal, a, Numeral(a.Type, -1)), isLeast, overflows);
         }
 
         return Conditional(Binary(TermKind.Equal, a, Default(a.Type)), False, overflows);

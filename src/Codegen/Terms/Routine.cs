@@ -36,7 +36,7 @@ internal sealed class Routine
             inputs.Add(input);
         }
 
-        return Terms.Argument(inputs.IndexOf(input), input.Type);
+        return Term.Argument(inputs.IndexOf(input), input.Type);
     }
 
     /// <summary>Adds a step, and gives the local that holds its value.</summary>

@@ -5,7 +5,7 @@ using Fusion.Runtime;
 namespace Fusion.Codegen;
 
 /// <summary>A scalar expression. Terms are interned, so equal terms are one object and a DAG of them compares in O(1).</summary>
-internal sealed class Term
+internal sealed partial class Term
 {
     private static readonly Dictionary<int, List<WeakReference<Term>>> Interned = [];
     private static int sweepAt = 4096;
@@ -19,6 +19,19 @@ internal sealed class Term
             Depth = Math.Max(Depth, argument.Depth + 1);
         }
     }
+
+    // These are in this file so that they are made after the table that interns them.
+    public static Term True { get; } = Constant(true);
+
+    public static Term False { get; } = Constant(false);
+
+    public static Term Row { get; } = Of(TermKind.Row, typeof(long), null);
+
+    public static Term Column { get; } = Of(TermKind.Column, typeof(long), null);
+
+    public static Term Inner { get; } = Of(TermKind.Inner, typeof(long), null);
+
+    public static Term Admitted { get; } = Of(TermKind.Admitted, typeof(bool), null);
 
     public TermKind Kind { get; }
 
@@ -105,7 +118,7 @@ internal sealed class Term
         Term Visit(Term term) => done.TryGetValue(term, out var known)
             ? known
             : done[term] = replacement(term) ??
-                (term.Arguments.Length == 0 ? term : Terms.Rebuild(term, Array.ConvertAll(term.Arguments, Visit)));
+                (term.Arguments.Length == 0 ? term : Term.Rebuild(term, Array.ConvertAll(term.Arguments, Visit)));
     }
 
     /// <summary>Calls this term as an operator's body.</summary>

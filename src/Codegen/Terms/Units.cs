@@ -15,11 +15,11 @@ internal static class Units
     public static Term One(Type type) => FindOne(type) ?? throw Missing(type, Multiplicative);
 
     public static Term? FindZero(Type type) => Types.IsBuiltIn(type)
-        ? Terms.Number(type, 0)
-        : Declared(type, Additive) ?? (IsFramework(type) ? Terms.Default(type) : null);
+        ? Term.Numeral(type, 0)
+        : Declared(type, Additive) ?? (IsFramework(type) ? Term.Default(type) : null);
 
     private static Term? FindOne(Type type) => Types.IsBuiltIn(type)
-        ? Terms.Number(type, 1)
+        ? Term.Numeral(type, 1)
         : Declared(type, Multiplicative) ?? (IsFramework(type) ? Declared(type, "Identity") ?? Declared(type, "One") : null);
 
     /// <summary>
@@ -34,7 +34,7 @@ internal static class Units
         var property = Array.Find(type.GetProperties(Statics), candidate => candidate.PropertyType == type &&
             (candidate.Name == name || candidate.Name.EndsWith("." + name, StringComparison.Ordinal)));
         var value = property?.GetValue(null) ?? type.GetField(name, Statics)?.GetValue(null);
-        return value?.GetType() == type ? Terms.Constant(value) : null;
+        return value?.GetType() == type ? Term.Constant(value) : null;
     }
 
     private static NotSupportedException Missing(Type type, string identity) =>

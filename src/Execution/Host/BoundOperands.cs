@@ -151,7 +151,7 @@ internal sealed unsafe class BoundOperands(HostChoice choice, Launch launch)
 
     private void BindPullViews(StepFrame frame, Producer producer, Store left, Store right)
     {
-        var (variant, resources, terms) = (choice.Variant, frame.Resources, choice.Kernel!.Terms);
+        var (variant, resources, specialized) = (choice.Variant, frame.Resources, choice.Kernel!.Specialized);
         launch.Occupied = variant.Has(Traits.Pieces) ? launch.Pieces!.ShortRows
             : right.Format == StorageFormat.Sparse && variant.Has(Traits.Sweep) ? right.Views.Occupied(resources)
             : null;
@@ -169,8 +169,8 @@ internal sealed unsafe class BoundOperands(HostChoice choice, Launch launch)
 
         if (variant.Traversal == Traversal.SlicedPull)
         {
-            launch.Slices = right.Views.Slices(resources, SlicedPull.ReadsValues(terms, producer));
-            var reorders = variant.Has(Traits.Ranked) && SlicedPull.ReadsVector(terms, producer);
+            launch.Slices = right.Views.Slices(resources, SlicedPull.ReadsValues(specialized, producer));
+            var reorders = variant.Has(Traits.Ranked) && SlicedPull.ReadsVector(specialized, producer);
             launch.RankedValues = reorders ? Keep(launch.Slices.Ranks!.Reorder(resources, left)) : null;
         }
     }

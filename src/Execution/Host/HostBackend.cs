@@ -47,7 +47,7 @@ internal sealed unsafe class HostBackend : IBackend
             operands.Bind(frame);
             TaskBounds.Set(launch, choice, operands.Stores, operands.VisitedRows, frame.Resources);
             outputs.Prepare(frame);
-            RunPhases(code, kernel.Terms, frame);
+            RunPhases(code, kernel.Specialized, frame);
             outputs.Collect(frame);
             FreeLargeBuckets();
             operands.Release();
@@ -71,13 +71,13 @@ internal sealed unsafe class HostBackend : IBackend
 
     private List<KernelSource> LookAhead() => lookAhead(choice);
 
-    private void RunPhases(KernelEntry code, Specialization terms, StepFrame frame)
+    private void RunPhases(KernelEntry code, Specialization specialized, StepFrame frame)
     {
         var (domain, threads) = (frame.Step.Domain, frame.Resources.Threads);
         (launch.Rows, launch.Columns, launch.Touched, launch.Cancellation) =
             (choice.Rows, choice.Columns, 0, frame.Resources.Cancellation);
         launch.Repeats = choice.IsFlat ? Store.Cells(frame.Rows(domain), frame.Columns(domain)) : 1;
-        if (terms.NeedsMain && launch.PreparingTasks > 0)
+        if (specialized.NeedsMain && launch.PreparingTasks > 0)
         {
             launch.Run(code, Phase.Prepare, launch.PreparingTasks, threads);
         }
@@ -91,12 +91,12 @@ internal sealed unsafe class HostBackend : IBackend
                 : 0;
         }
 
-        if (terms.NeedsMain)
+        if (specialized.NeedsMain)
         {
             launch.Run(code, Phase.Main, launch.Tasks, threads);
         }
 
-        if (terms.NeedsFinish)
+        if (specialized.NeedsFinish)
         {
             launch.Run(code, Phase.Finish, 1, 1);
         }

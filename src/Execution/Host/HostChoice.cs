@@ -107,15 +107,15 @@ internal sealed class HostChoice : Choice
 
     public override OperandFacts Expect(int output, OperandFacts estimate)
     {
-        if (Kernel?.Terms is not { } terms)
+        if (Kernel?.Specialized is not { } specialized)
         {
             return estimate.Settled;
         }
 
-        estimate = estimate with { Iso = terms.IsoSinks[output] };
+        estimate = estimate with { Iso = specialized.IsoSinks[output] };
         return Variant.Overwrites(output) ? estimate with { Format = Operands[Spec.Sinks[output].Updates].Format }
             : IsFlat || !Variant.Has(Traits.Sweep) ? estimate.Settled
-            : terms.IsFull(output)
+            : specialized.IsFull(output)
                 ? estimate with { Format = StorageFormat.Full, Count = Store.Cells(estimate.Rows, estimate.Columns) }
             : estimate.Dense.Settled;
     }

@@ -12,7 +12,7 @@ internal sealed class HostKernel(Step step, Variant variant)
     private Dictionary<long, bool> covers = [];
     private bool? countsTerms;
 
-    public Specialization Terms { get; } = new(step.Kernel!, variant);
+    public Specialization Specialized { get; } = new(step.Kernel!, variant);
 
     public KernelEntry? Code { get; private set; }
 
@@ -20,7 +20,8 @@ internal sealed class HostKernel(Step step, Variant variant)
     public Lazy<string> ShownSource => field ??= new(() => HostGenerator.Generate(new(step.ShownKernel, variant)).Text);
 
     /// <summary>Whether its dot products only count their terms.</summary>
-    public bool CountsTerms => countsTerms ??= Terms.Producer?.Add is not null && Dot.CanCount(Terms, Terms.Producer);
+    public bool CountsTerms =>
+        countsTerms ??= Specialized.Producer?.Add is not null && Dot.CanCount(Specialized, Specialized.Producer);
 
     public static KernelEntry Load(Engine engine, KernelSource source, Func<List<KernelSource>>? lookAhead = null)
     {
@@ -32,7 +33,7 @@ internal sealed class HostKernel(Step step, Variant variant)
     }
 
     public KernelEntry Load(Engine engine, Func<List<KernelSource>> lookAhead) =>
-        Code = Load(engine, HostGenerator.Generate(Terms), lookAhead);
+        Code = Load(engine, HostGenerator.Generate(Specialized), lookAhead);
 
     /// <summary>
     /// The cheapest of some candidates, a bit for each, outside whose entries the sinks or else the mask have nothing to do; or
@@ -66,7 +67,7 @@ internal sealed class HostKernel(Step step, Variant variant)
         var key = ofMask ? ~(long)drivers : drivers;
         if (!covers.TryGetValue(key, out var covered))
         {
-            covered = Specialization.IsCovered(ofMask ? Terms.Producer!.Mask : Terms.Active, drivers);
+            covered = Specialization.IsCovered(ofMask ? Specialized.Producer!.Mask : Specialized.Active, drivers);
             covers = new(covers) { [key] = covered };
         }
 

@@ -27,16 +27,17 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
 
     public void Prepare(StepFrame frame)
     {
-        var (terms, variant, resources) = (choice.Kernel!.Terms, choice.Variant, frame.Resources);
-        PrepareArena(frame, terms.Sinks);
-        if (launch.Segments.Length < terms.Sinks.Length * launch.Tasks)
+        var (specialized, variant, resources) = (choice.Kernel!.Specialized, choice.Variant, frame.Resources);
+        PrepareArena(frame, specialized.Sinks);
+        if (launch.Segments.Length < specialized.Sinks.Length * launch.Tasks)
         {
-            Array.Resize(ref launch.Segments, terms.Sinks.Length * launch.Tasks);
+            Array.Resize(ref launch.Segments, specialized.Sinks.Length * launch.Tasks);
         }
 
-        for (var number = 0; number < terms.Sinks.Length; number++)
+        for (var number = 0; number < specialized.Sinks.Length; number++)
         {
-            var (kind, type, iso) = (terms.Sinks[number].Kind, terms.Sinks[number].Value.Type, terms.IsoSinks[number]);
+            var (kind, type, iso) =
+                (specialized.Sinks[number].Kind, specialized.Sinks[number].Value.Type, specialized.IsoSinks[number]);
             var size = frame.Columns(frame.Step.Outputs[number].Node);
             var store = (Store?)frame.Outputs[number];
             if (kind == SinkKind.Total)
@@ -56,14 +57,14 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
             }
             else if (store is null && variant.Has(Traits.Sweep))
             {
-                store = Store.Dense(resources, type, choice.Rows, choice.Columns, terms.IsFull(number), iso);
+                store = Store.Dense(resources, type, choice.Rows, choice.Columns, specialized.IsFull(number), iso);
             }
             else if (store is null)
             {
                 store = Store.Compressed(
                     resources, type, choice.Rows, choice.Columns, variant.Has(Traits.Listed), operands.VisitedRows, iso);
                 store.ValueBlock = iso ? resources.Rent(1, store.ElementSize) : null;
-                var expected = terms.Producer is null ? choice.Entries(variant.Drivers) : 0;
+                var expected = specialized.Producer is null ? choice.Entries(variant.Drivers) : 0;
                 ResetSegments(number, store.Indices.Size, iso ? 0 : store.ElementSize, expected);
             }
 
@@ -91,7 +92,7 @@ internal sealed unsafe class OutputBuffers(Engine engine, HostChoice choice, Lau
         }
     }
 
-public void Release()
+    public void Release()
     {
         arena?.Release();
         arena = null;

@@ -46,7 +46,7 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
             return;
         }
 
-        var addsDenseRows = !choice.IsVector && Right.Format == StorageFormat.Full && producer.Filter == Terms.True &&
+        var addsDenseRows = !choice.IsVector && Right.Format == StorageFormat.Full && producer.Filter == Term.True &&
             choice.ProductTerms * Thresholds.PositionsForDenseRowTerm >= positions;
         Variant.Traversal = addsDenseRows ? Traversal.DenseRows : Traversal.Push;
         Variant.MaskDrivers = choice.IsVector || IsTooWide(choice.Columns) ? 0 : maskDrivers ?? 0;
@@ -68,7 +68,7 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
         else if (Variant.Traversal == Traversal.DenseRows)
         {
             choice.Read(producer.Left, Left.Compressed);
-            Variant.Traits |= !choice.Draft.Terms.IsIso(producer) && MayCutRows && HasLongRows(Left) ? Traits.Pieces : 0;
+            Variant.Traits |= !choice.Draft.Specialized.IsIso(producer) && MayCutRows && HasLongRows(Left) ? Traits.Pieces : 0;
         }
     }
 
@@ -88,9 +88,9 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
 
     /// <summary>Whether a push writes a bitmap, which takes many terms faster than any accumulator.</summary>
     private readonly bool PushSweeps() => choice.IsVector
-        ? choice.ProductTerms * (producer.Limit == Terms.True ? 1 : Thresholds.ShareWithinLimit) >
+        ? choice.ProductTerms * (producer.Limit == Term.True ? 1 : Thresholds.ShareWithinLimit) >
             thresholds.LeastSweptPush + (choice.Columns / Thresholds.ColumnsForSweptTerm)
-        : producer.Mask == Terms.True && choice.Columns <= Thresholds.WidestSweptRow &&
+        : producer.Mask == Term.True && choice.Columns <= Thresholds.WidestSweptRow &&
             choice.ProductTerms > thresholds.Grain + ((double)choice.Rows * choice.Columns);
 
     /// <summary>A Kronecker product and a chain of products have no direction to choose.</summary>
@@ -218,19 +218,19 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
                 : choice.ProductTerms > thresholds.ScansBeforeRowBitmaps * Right.Count && !producer.EarlyExit ? Traits.RowBitmaps
                 : 0;
         }
-        else if (hasPlainRows && Variant.Has(Traits.Sweep) && Left.IsDense && producer.Filter == Terms.True &&
+        else if (hasPlainRows && Variant.Has(Traits.Sweep) && Left.IsDense && producer.Filter == Term.True &&
             Right.Rows >= thresholds.LeastLargeVector)
         {
-            RefineLargePull(choice.Draft.Terms);
+            RefineLargePull(choice.Draft.Specialized);
         }
     }
 
-    private readonly void RefineLargePull(Specialization terms)
+    private readonly void RefineLargePull(Specialization specialized)
     {
-        if (Dot.StopsAtFirst(terms, producer))
+        if (Dot.StopsAtFirst(specialized, producer))
         {
             choice.CountsAsSearch = byRow?.Format == StorageFormat.Sparse && Left.Format == StorageFormat.Bitmap &&
-                !producer.Multiply.IsRisky && !SlicedPull.ReadsValues(terms, producer) &&
+                !producer.Multiply.IsRisky && !SlicedPull.ReadsValues(specialized, producer) &&
                 Right.Count > Thresholds.SearchedRow * Right.Rows;
             var hasPaid = (Right.Measured?.Views.Searches ?? 0) >= thresholds.SearchesBeforeBestNeighbours;
             Variant.Traits |= choice.CountsAsSearch && hasPaid ? Traits.BestNeighbours : 0;
@@ -242,9 +242,9 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
             Variant[producer.Left] = Variant[producer.Left] with { Format = StorageFormat.Full };
         }
 
-        if (Variant[producer.Left].Format == StorageFormat.Full && !terms.IsIso(producer))
+        if (Variant[producer.Left].Format == StorageFormat.Full && !specialized.IsIso(producer))
         {
-            RefineFullPull(terms);
+            RefineFullPull(specialized);
         }
 
         var readsFar = Variant.Traversal == Traversal.Pull && Right.Count > thresholds.CachedEntries && !Right.HasShortRows;
@@ -252,9 +252,9 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
     }
 
     /// <summary>With no entry of the vector to test for, long rows can be cut into pieces, and the rest read in slices.</summary>
-    private readonly void RefineFullPull(Specialization terms)
+    private readonly void RefineFullPull(Specialization specialized)
     {
-        var (isUnmasked, hasLongRows) = (terms.Producer!.Mask == Terms.True, HasLongRows(Right));
+        var (isUnmasked, hasLongRows) = (specialized.Producer!.Mask == Term.True, HasLongRows(Right));
         Variant.Traits |= isUnmasked && MayCutRows && hasLongRows ? Traits.Pieces : 0;
         choice.CountsAsScan = (Variant.Has(Traits.Pieces) || !hasLongRows) && (isUnmasked || !producer.Multiply.IsRisky) &&
             choice.Work!.Value.PullTerms > Thresholds.ScannedShare * Right.Count;
@@ -263,7 +263,7 @@ internal unsafe struct ProductChooser(StepFrame frame, HostChoice choice)
             var vectorBytes = Left.Columns * Types.SizeOf(choice.Spec.Operands[producer.Left].Type);
             Variant.Traversal = Traversal.SlicedPull;
             Variant.Traits |= (frame.Settings.Planning.Costs.GathersSlices ? Traits.Gather : 0) |
-                (SlicedPull.ReadsVector(terms, producer) && vectorBytes > thresholds.FarBytes ? Traits.FarVector : 0) |
+                (SlicedPull.ReadsVector(specialized, producer) && vectorBytes > thresholds.FarBytes ? Traits.FarVector : 0) |
                 (views.RanksColumns(thresholds) ? Traits.Ranked : 0);
         }
     }

@@ -33,7 +33,7 @@ internal sealed class StepKernels
         NeedsEntries = Array.TrueForAll(Spec.Sinks, sink => Specialization.IsCovered(sink.Present, aligned));
         Updates = Array.ConvertAll(Spec.Sinks, sink => sink.Updates < 0 ? default : new UpdateTraits(
             IsIncremental: Specialization.IsCovered(sink.Changed!, (uint)Bitwise.Below(StoredOperands) & ~(1u << sink.Updates)),
-            MapsEachEntry: sink.Changed == Terms.Present(sink.Updates),
+            MapsEachEntry: sink.Changed == Term.Present(sink.Updates),
             MayRemove: !IsImplied(sink.Present, 1u << sink.Updates)));
         Rounds = Array.Exists(Spec.Sinks, sink => sink is { Kind: SinkKind.Total or SinkKind.Scatter, Fold.Rounds: true });
         Scatters = Array.Exists(Spec.Sinks, sink => sink.Kind == SinkKind.Scatter);
@@ -82,8 +82,8 @@ internal sealed class StepKernels
     public bool IsAligned(int operand) => operand < StoredOperands && ((aligned >> operand) & 1) != 0;
 
     /// <summary>Whether a term holds wherever all of some operands have an entry.</summary>
-    private static bool IsImplied(Term term, uint operands) => Terms.True == term.Replace(leaf =>
+    private static bool IsImplied(Term term, uint operands) => Term.True == term.Replace(leaf =>
         leaf is { Kind: TermKind.Present, Number: < KernelSpec.MostStores, Arguments: [] } && ((operands >> leaf.Number) & 1) != 0
-            ? Terms.True
+            ? Term.True
             : null);
 }

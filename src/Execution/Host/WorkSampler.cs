@@ -52,10 +52,11 @@ internal static unsafe class WorkSampler
         HostChoice choice, in OperandFacts left, in OperandFacts right, Store? byColumn, uint? maskDrivers)
     {
         var (kernel, isVector, pushed) = (choice.Draft, choice.IsVector, choice.ProductTerms);
-        var (producer, positions) = (kernel.Terms.Producer!, (double)choice.Rows * choice.Columns);
+        var (producer, positions) = (kernel.Specialized.Producer!, (double)choice.Rows * choice.Columns);
 
         // How far a dot product reads at most. With early exit it ends at its first term, and one entry in so many gives a term.
-        var stops = Dot.StopsAtFirst(kernel.Terms, producer) || (producer.EarlyExit && producer.Multiply.Type == typeof(bool));
+        var stops =
+            Dot.StopsAtFirst(kernel.Specialized, producer) || (producer.EarlyExit && producer.Multiply.Type == typeof(bool));
         var longest = stops ? right.Count * (double)choice.Rows / Math.Max(pushed, 1) : double.MaxValue;
         if (right.IsDense || !isVector)
         {
@@ -74,7 +75,7 @@ internal static unsafe class WorkSampler
                 : isVector ? length
                 : Math.Max(length, pushed / Math.Max(left.Count, 1));
         }
-        else if (isVector && producer.Mask != Terms.True)
+        else if (isVector && producer.Mask != Term.True)
         {
             (dots, length) = SampleMask(choice, producer.Mask, byColumn, length, longest);
         }

@@ -144,7 +144,7 @@ internal sealed class DeviceChooser
             return;
         }
 
-        walksSlices = traits.IsGpu && earlierPasses >= Thresholds.PassesBeforeSlicing && Producer.Mask == Terms.True &&
+        walksSlices = traits.IsGpu && earlierPasses >= Thresholds.PassesBeforeSlicing && Producer.Mask == Term.True &&
             !Producer.EarlyExit && (Right.Form.Iso || !Specs.ReadsRight) && !HasLongRows(Right);
     }
 
@@ -168,7 +168,7 @@ internal sealed class DeviceChooser
             return bindings[Producer.Right].Transposed ? Direction.Pull : Direction.Push;
         }
 
-        var (inner, admitted) = (Math.Max(Left.Columns, 1.0), Producer.Mask == Terms.True ? 1 : Thresholds.ShareWithinDeviceMask);
+        var (inner, admitted) = (Math.Max(Left.Columns, 1.0), Producer.Mask == Term.True ? 1 : Thresholds.ShareWithinDeviceMask);
         var (dots, pulled) = (choice.Width * admitted, matrix.Slots * admitted);
         pulled = Producer.EarlyExit ? Math.Min(pulled, dots * inner / (frontier + 1)) : pulled;
         return settings.Planning.Costs.Choose(new(1, frontier, frontier * (matrix.Slots / inner), dots, pulled));

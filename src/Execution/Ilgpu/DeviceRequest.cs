@@ -61,14 +61,14 @@ internal sealed record DeviceRequest(Device Kind, bool IsRequired = false)
         }
     }
 
-private IlgpuBackend Open(Engine engine)
+    private IlgpuBackend Open(Engine engine)
     {
         try
         {
             return Checked(engine, Shared?.Processor ?? (Kind == Device.Auto
                 ? BestGpu() ?? throw new DeviceLimitException("no GPU was found")
                 : Discovery.Open(NameOf(Kind))));
-}
+        }
         catch (DeviceLimitException limit)
         {
             throw new NotSupportedException($"The device cannot be used: {limit.Message}.", limit.InnerException);

@@ -27,7 +27,7 @@ internal sealed class Launcher
         }
     }
 
-public Argument this[string name]
+    public Argument this[string name]
     {
         get => arguments[name];
         set => arguments[name] = value;
@@ -169,7 +169,7 @@ public Argument this[string name]
         }
 
         var whole = new DeviceValue(work, pattern, output.Values, size, program.Iso[sink]);
-        var keepsAll = output.Present is null || program.Sinks[sink].Present == Terms.True;
+        var keepsAll = output.Present is null || program.Sinks[sink].Present == Term.True;
         var (kept, picks) = keepsAll ? (pattern, null) : pattern.Filter(work, output.Present!);
         return picks is null ? whole : whole.Picked(work, kept, picks);
     }

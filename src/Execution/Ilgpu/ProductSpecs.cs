@@ -20,7 +20,7 @@ internal sealed class ProductSpecs(KernelSpec spec, Producer producer)
     /// <summary>The first product of a chain, stored.</summary>
     public KernelSpec? Feeder { get; } = producer.Feeder is not { } feeder ? null : new(
         Named(spec.Names), 2, spec.Operands, feeder,
-        [new(SinkKind.Store, Terms.Present(feeder.Result), Terms.Value(feeder.Result, feeder.Multiply.Type))],
+        [new(SinkKind.Store, Term.Present(feeder.Result), Term.Value(feeder.Result, feeder.Multiply.Type))],
         spec.ReorderFloats);
 
     public bool ReadsRight { get; } = producer.Reads(producer.Right);
@@ -36,10 +36,10 @@ internal sealed class ProductSpecs(KernelSpec spec, Producer producer)
     private KernelSpec Alone(SinkKind kind)
     {
         var present = Dots.Counts(producer);
-        var sink = new Sink(kind, present, Terms.Guard(present, producer.Multiply))
+        var sink = new Sink(kind, present, Term.Guard(present, producer.Multiply))
         {
             Fold = producer.Add,
-            Index = kind == SinkKind.Scatter ? Terms.Column : null,
+            Index = kind == SinkKind.Scatter ? Term.Column : null,
         };
         return new(Named(spec.Names), spec.Rank, spec.Operands, producer, [sink], spec.ReorderFloats);
     }

@@ -32,12 +32,12 @@ internal static unsafe class SelfCheck
 
     private static string Compare(Processor processor, EngineSettings host)
     {
-        var (a, b) = (Terms.Argument(0, typeof(float)), Terms.Argument(1, typeof(float)));
-        var (m, n) = (Terms.Argument(0, typeof(long)), Terms.Argument(1, typeof(long)));
-        var branch = Terms.Conditional(
-            Terms.Binary(TermKind.Less, a, Terms.Constant(7f)), Arithmetic.Times(a, Terms.Constant(3f)), Arithmetic.Negate(a));
+        var (a, b) = (Term.Argument(0, typeof(float)), Term.Argument(1, typeof(float)));
+        var (m, n) = (Term.Argument(0, typeof(long)), Term.Argument(1, typeof(long)));
+        var branch = Term.Conditional(
+            Term.Binary(TermKind.Less, a, Term.Constant(7f)), Arithmetic.Times(a, Term.Constant(3f)), Arithmetic.Negate(a));
         var wrapped =
-            Terms.Convert(Terms.Convert(Arithmetic.Cast(Arithmetic.Negate(a), typeof(int)), typeof(uint)), typeof(float));
+            Term.Convert(Term.Convert(Arithmetic.Cast(Arithmetic.Negate(a), typeof(int)), typeof(uint)), typeof(float));
         var chain = new Operator(new(null, Arithmetic.Cast(Arithmetic.Plus(branch, wrapped), typeof(long)), [a.Type], []));
         var (sum, least) = (Binary(Arithmetic.Plus(m, n), 0L), Binary(Arithmetic.Min(a, b), float.NaN));
         (string Name, Direction Direction, Operation[] Program)[] programs =
@@ -71,7 +71,7 @@ internal static unsafe class SelfCheck
     {
         Fold = neutral is null
             ? null
-            : new(body, Terms.Constant(neutral), null, false) { StartIsNeutral = true, Commutes = true },
+            : new(body, Term.Constant(neutral), null, false) { StartIsNeutral = true, Commutes = true },
     });
 
     /// <summary>

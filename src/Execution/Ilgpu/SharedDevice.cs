@@ -70,5 +70,5 @@ internal sealed class SharedDevice(Processor processor)
             $"The view must have 1 to {DeviceTraits.MaxItems} elements, on the session's accelerator.", name);
     }
 
-private static DeviceWork BeginTurn(Engine engine) => ((IlgpuBackend)engine.Placement!.Accelerator!).BeginTurn();
+    private static DeviceWork BeginTurn(Engine engine) => ((IlgpuBackend)engine.Placement!.Accelerator!).BeginTurn();
 }

@@ -12,7 +12,7 @@ internal static class HtmlReport
         var page = new Markup();
         page.Add($"<h1>Fusion report</h1><p>Plans: {plans.Count:N0}. Launches: {launches.Count:N0}.");
         page.Add($"{(plans.Count > MostPlans ? "Only the plans that took longest are shown." : "")}</p>");
-if (launches.Count > 0)
+        if (launches.Count > 0)
         {
             page.Add($"<h2>Timeline</h2><p>Times include compiling and building views. Point at a bar for its reason.</p>");
             Timeline.ByTime(page, launches);

@@ -102,13 +102,13 @@ internal static unsafe class Building
     private static Term Combiner(Operator op)
     {
         var captured = op.Captured.Select((value, k) =>
-            Terms.Constant(
+            Term.Constant(
                 System.Runtime.CompilerServices.RuntimeHelpers.Box(ref value.Bytes![0], op.Inputs[2 + k].TypeHandle)!));
         Algebra.RequireCast(op.ResultType, op.Inputs[0]);
         Algebra.RequireCast(op.ResultType, op.Inputs[1]);
         return op.UsesPosition
             ? throw new ArgumentException($"Duplicates cannot be folded by the positional operator {op}.", nameof(op))
-            : op.Call([Terms.Argument(0, op.ResultType), Terms.Argument(1, op.ResultType), .. captured]);
+            : op.Call([Term.Argument(0, op.ResultType), Term.Argument(1, op.ResultType), .. captured]);
     }
 
     private static ArgumentException Repeat(Store store, int rank)

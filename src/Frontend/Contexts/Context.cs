@@ -21,6 +21,7 @@ public sealed class Context : IDisposable
         ArgumentOutOfRangeException.ThrowIfGreaterThan(options.Threads, Team.MostThreads, nameof(options.Threads));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.MemoryBudget, nameof(options.MemoryBudget));
         ArgumentNullException.ThrowIfNull(options.Passes);
+        options.Passes.ToList().ForEach(pass => ArgumentNullException.ThrowIfNull(pass, nameof(options.Passes)));
         ArgumentNullException.ThrowIfNull(options.CostModel);
         if (!RuntimeFeature.IsDynamicCodeSupported)
         {

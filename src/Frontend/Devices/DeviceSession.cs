@@ -41,13 +41,13 @@ public sealed class DeviceSession : IDisposable
 
     internal SharedDevice Device { get; }
 
-/// <summary>
+    /// <summary>
     /// A full vector over your buffer, which must stay alive and unchanged while anything made from it is in use.
     /// </summary>
     public Vector<T> Wrap<T>(ArrayView<T> values, Context context)
         where T : unmanaged => new(Adopt<T>(context, 1, Device.Wrap(EngineOf(context), values)));
 
-/// <summary>A matrix over your compressed rows, on the same terms. Their contents are checked on the device.</summary>
+    /// <summary>A matrix over your compressed rows, on the same terms. Their contents are checked on the device.</summary>
     /// <param name="columns">The number of columns.</param>
     /// <param name="offsets">Where each row starts, from 0, and where the last one ends.</param>
     /// <param name="indices">The entries' columns, ascending within each row.</param>
@@ -56,7 +56,7 @@ public sealed class DeviceSession : IDisposable
     public Matrix<T> Wrap<T>(int columns, ArrayView<int> offsets, ArrayView<int> indices, ArrayView<T> values, Context context)
         where T : unmanaged => new(Adopt<T>(context, 2, Device.Wrap(EngineOf(context), columns, offsets, indices, values)));
 
-/// <summary>Computes a vector, and lends its dense buffers.</summary>
+    /// <summary>Computes a vector, and lends its dense buffers.</summary>
     public DeviceBuffers<T> Lend<T>(Vector<T> vector)
         where T : unmanaged
     {

@@ -26,7 +26,7 @@ internal sealed class Captures(LambdaSurvey survey, int operands, bool freezes) 
         var value = known[part] = AreUnreachable ? RuntimeHelpers.GetUninitializedObject(part.Type) : Compute(part);
         if (freezes)
         {
-            return Terms.Constant(value);
+            return Term.Constant(value);
         }
 
         if (Values.Count == MostCaptured)
@@ -36,7 +36,7 @@ internal sealed class Captures(LambdaSurvey survey, int operands, bool freezes) 
 
         Values.Add(ScalarValue.OfBoxed(value));
         Types.Add(part.Type);
-        return Terms.Argument(operands + Values.Count - 1, part.Type);
+        return Term.Argument(operands + Values.Count - 1, part.Type);
     }
 
     /// <summary>The outcome of a test whose captures have been read, if they alone decide it.</summary>

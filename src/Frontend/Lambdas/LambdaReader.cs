@@ -45,7 +45,7 @@ internal sealed class LambdaReader
     private static Term Box(Term value, Type type)
     {
         TypeNames.Require(type);
-        return Terms.Convert(value, type);
+        return Term.Convert(value, type);
     }
 
     private Term Value(Expression expression)
@@ -55,7 +55,7 @@ internal sealed class LambdaReader
     }
 
     /// <summary>A term from outside the lambda. A device keeps struct constants in buffers, so those are passed in too.</summary>
-    private Term Input(Term term) =>
+    private Term FromOutside(Term term) =>
         routine is null || (term.Kind == TermKind.Constant && Types.IsReal(Types.Plain(term.Type)))
             ? term
             : routine.Parameter(term);
@@ -78,12 +78,12 @@ internal sealed class LambdaReader
     {
         _ when !RuntimeHelpers.TryEnsureSufficientExecutionStack() => throw LambdaSurvey.TooDeep(),
         _ when Bindings.Objection(expression.Type) is { } objection => throw survey.Refusal(expression, objection),
-        ConstantExpression constant => Input(Terms.Constant(constant.Value!)),
-        ParameterExpression parameter => Input(Parameter(parameter)),
-        DefaultExpression or NewExpression { Constructor: null } => Input(Terms.Default(expression.Type)),
+        ConstantExpression constant => FromOutside(Term.Constant(constant.Value!)),
+        ParameterExpression parameter => FromOutside(Parameter(parameter)),
+        DefaultExpression or NewExpression { Constructor: null } => FromOutside(Term.Default(expression.Type)),
         MethodCallExpression { Object: { } source } when source.Type.IsAssignableTo(typeof(Random)) =>
             throw survey.Refusal(expression, "a random number generator (hash the index instead)"),
-        _ when survey.IsCaptured(expression) => Input(captures.Read(expression)),
+        _ when survey.IsCaptured(expression) => FromOutside(captures.Read(expression)),
         MemberExpression member => Member(member),
         MethodCallExpression call => Call(call, call.Method, call.Object, call.Arguments),
         IndexExpression { Indexer.GetMethod: { } getter } index => Call(index, getter, index.Object, index.Arguments),
@@ -104,14 +104,14 @@ internal sealed class LambdaReader
     private Term Parameter(ParameterExpression parameter) => lambda.Parameters.IndexOf(parameter) switch
     {
         < 0 => throw survey.Refusal(parameter, "a parameter of another lambda"),
-        var number when number < operands => Terms.Argument(number, parameter.Type),
-        var number => number == operands ? Terms.Row : Terms.Column,
+        var number when number < operands => Term.Argument(number, parameter.Type),
+        var number => number == operands ? Term.Row : Term.Column,
     };
 
     private Term Member(MemberExpression member) =>
         member.Member is PropertyInfo { DeclaringType.IsValueType: false, GetMethod: { } getter }
             ? Call(member, getter, member.Expression, [])
-            : Terms.Member(Variable(member.Expression!), Bindings.Nameable(member.Member));
+            : Term.Member(Variable(member.Expression!), Bindings.Nameable(member.Member));
 
     private Term Call(Expression whole, MethodBase method, Expression? instance, IReadOnlyList<Expression> arguments)
     {
@@ -126,12 +126,12 @@ internal sealed class LambdaReader
         foreach (var (parameter, argument) in method.GetParameters().Zip(arguments))
         {
             var type = parameter.ParameterType;
-            terms.Add(type.IsByRef ? Variable(argument) : Terms.Convert(Boxable(argument), type));
+            terms.Add(type.IsByRef ? Variable(argument) : Term.Convert(Boxable(argument), type));
         }
 
         return Bindings.Objection(method) is { } objection
             ? throw survey.Refusal(whole, objection)
-            : Terms.Call(method, [.. terms]);
+            : Term.Call(method, [.. terms]);
     }
 
     private Term Initialize(MemberInitExpression initialization)
@@ -158,7 +158,7 @@ internal sealed class LambdaReader
         var known = captures.Decide(test);
         var (first, second) = (Branch(then, isRuledOut: known == false), Branch(otherwise, isRuledOut: known == true));
         return routine is null
-            ? Terms.Conditional(condition, first, second)
+            ? Term.Conditional(condition, first, second)
             : Term.Of(TermKind.Conditional, first.Type, null, condition, first, second);
     }
 
@@ -178,7 +178,7 @@ internal sealed class LambdaReader
     }
 
     private Term Unary(UnaryExpression unary) => unary.Method is { } method
-        ? Terms.Convert(Call(unary, method, null, [unary.Operand]), unary.Type)
+        ? Term.Convert(Call(unary, method, null, [unary.Operand]), unary.Type)
         : BuiltInOperators.Unary(unary.NodeType, Boxable(unary.Operand), unary.Type) ?? throw Unknown(unary);
 
     private Term Binary(BinaryExpression binary) => binary switch

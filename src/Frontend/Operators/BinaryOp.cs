@@ -95,7 +95,7 @@ public abstract class BinaryOp : Operator
 
     /// <summary>The bits in which two integers agree.</summary>
     public static BinaryOp<T> BitXnor<T>()
-        where T : unmanaged => Define<T, T>(static (a, b) => Terms.Not(Bitwise(TermKind.Xor, a, b)), Commutative);
+        where T : unmanaged => Define<T, T>(static (a, b) => Term.Not(Bitwise(TermKind.Xor, a, b)), Commutative);
 
     /// <summary>a == b.</summary>
     public static BinaryOp<bool> Equal<T>()
@@ -125,19 +125,19 @@ public abstract class BinaryOp : Operator
 
     /// <summary>The first operand's row.</summary>
     public static BinaryOp<T> FirstRow<T>()
-        where T : unmanaged => Position<T>(Terms.Row, Terms.Row);
+        where T : unmanaged => Position<T>(Term.Row, Term.Row);
 
     /// <summary>The first operand's column; in a product, the inner index.</summary>
     public static BinaryOp<T> FirstColumn<T>()
-        where T : unmanaged => Position<T>(Terms.Inner, Terms.Column);
+        where T : unmanaged => Position<T>(Term.Inner, Term.Column);
 
     /// <summary>The second operand's row; in a product, the inner index.</summary>
     public static BinaryOp<T> SecondRow<T>()
-        where T : unmanaged => Position<T>(Terms.Inner, Terms.Row);
+        where T : unmanaged => Position<T>(Term.Inner, Term.Row);
 
     /// <summary>The second operand's column.</summary>
     public static BinaryOp<T> SecondColumn<T>()
-        where T : unmanaged => Position<T>(Terms.Column, Terms.Column);
+        where T : unmanaged => Position<T>(Term.Column, Term.Column);
 
     /// <summary>An operator from a lambda, which is inlined into kernels. What it captures is read now.</summary>
     [OverloadResolutionPriority(1)]
@@ -157,10 +157,10 @@ public abstract class BinaryOp : Operator
     internal static OperatorProperties CommutativeIfNumber<T>() => Numbers<T>.Commute;
 
     private static Term Logical(TermKind kind, Term a, Term b) =>
-        Arithmetic.Cast(Terms.Binary(kind, Arithmetic.Cast(a, typeof(bool)), Arithmetic.Cast(b, typeof(bool))), a.Type);
+        Arithmetic.Cast(Term.Binary(kind, Arithmetic.Cast(a, typeof(bool)), Arithmetic.Cast(b, typeof(bool))), a.Type);
 
     private static Term Bitwise(TermKind kind, Term a, Term b) =>
-        Terms.Binary(kind, Arithmetic.Integer(a, "A bitwise operator"), b);
+        Term.Binary(kind, Arithmetic.Integer(a, "A bitwise operator"), b);
 
     private static Definition Describe(string member, Term body, Type type, OperatorProperties properties = None) =>
         new(Predefined.Label(member), body, [type, type], [], properties);
@@ -169,13 +169,13 @@ public abstract class BinaryOp : Operator
         Func<Term, Term, Term> body, OperatorProperties properties = None, [CallerMemberName] string member = "")
         where TResult : unmanaged => Predefined.Get(typeof(T), member, () =>
             new BinaryOp<TResult>(
-                Describe(member, body(Terms.Argument(0, typeof(T)), Terms.Argument(1, typeof(T))), typeof(T), properties)));
+                Describe(member, body(Term.Argument(0, typeof(T)), Term.Argument(1, typeof(T))), typeof(T), properties)));
 
     private static BinaryOp<T> Position<T>(Term inProduct, Term elementWise, [CallerMemberName] string member = "")
         where T : unmanaged => Predefined.Get(typeof(T), member, () =>
         {
             Definition At(Term index) =>
-                Describe(member, Arithmetic.Cast(index, Arithmetic.Integer(Terms.Default(typeof(T)), member).Type), typeof(T));
+                Describe(member, Arithmetic.Cast(index, Arithmetic.Integer(Term.Default(typeof(T)), member).Type), typeof(T));
             return new BinaryOp<T>(At(inProduct)) { ElementWise = new(At(elementWise)) };
         });
 

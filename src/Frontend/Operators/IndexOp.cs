@@ -14,54 +14,54 @@ public abstract class IndexOp : Operator
     {
     }
 
-    private static Term Offset => Terms.Binary(TermKind.Subtract, Terms.Column, Terms.Row);
+    private static Term Offset => Term.Binary(TermKind.Subtract, Term.Column, Term.Row);
 
     /// <summary>The row plus k; a vector's index is its row.</summary>
     public static IndexOp<T> RowIndex<T>(long k = 0)
         where T : unmanaged =>
-            Define<long, T>(k, static (_, k) => Arithmetic.Cast(Terms.Binary(TermKind.Add, Terms.Row, k), typeof(T)));
+            Define<long, T>(k, static (_, k) => Arithmetic.Cast(Term.Binary(TermKind.Add, Term.Row, k), typeof(T)));
 
     /// <summary>The column plus k.</summary>
     public static IndexOp<T> ColumnIndex<T>(long k = 0)
         where T : unmanaged =>
-            Define<long, T>(k, static (_, k) => Arithmetic.Cast(Terms.Binary(TermKind.Add, Terms.Column, k), typeof(T)));
+            Define<long, T>(k, static (_, k) => Arithmetic.Cast(Term.Binary(TermKind.Add, Term.Column, k), typeof(T)));
 
     /// <summary>The column, less the row, plus k.</summary>
     public static IndexOp<T> DiagonalIndex<T>(long k = 0)
         where T : unmanaged =>
-            Define<long, T>(k, static (_, k) => Arithmetic.Cast(Terms.Binary(TermKind.Add, Offset, k), typeof(T)));
+            Define<long, T>(k, static (_, k) => Arithmetic.Cast(Term.Binary(TermKind.Add, Offset, k), typeof(T)));
 
     /// <summary>On or below diagonal k.</summary>
     public static IndexOp<bool> Tril(long k = 0) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.LessOrEqual, Offset, k));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.LessOrEqual, Offset, k));
 
     /// <summary>On or above diagonal k.</summary>
     public static IndexOp<bool> Triu(long k = 0) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.LessOrEqual, k, Offset));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.LessOrEqual, k, Offset));
 
     /// <summary>On diagonal k.</summary>
     public static IndexOp<bool> Diagonal(long k = 0) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.Equal, Offset, k));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.Equal, Offset, k));
 
     /// <summary>Off diagonal k.</summary>
     public static IndexOp<bool> OffDiagonal(long k = 0) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.NotEqual, Offset, k));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.NotEqual, Offset, k));
 
     /// <summary>In rows up to k.</summary>
     public static IndexOp<bool> RowAtMost(long k) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.LessOrEqual, Terms.Row, k));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.LessOrEqual, Term.Row, k));
 
     /// <summary>In rows after k.</summary>
     public static IndexOp<bool> RowAbove(long k) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.Less, k, Terms.Row));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.Less, k, Term.Row));
 
     /// <summary>In columns up to k.</summary>
     public static IndexOp<bool> ColumnAtMost(long k) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.LessOrEqual, Terms.Column, k));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.LessOrEqual, Term.Column, k));
 
     /// <summary>In columns after k.</summary>
     public static IndexOp<bool> ColumnAbove(long k) =>
-        Define<long, bool>(k, static (_, k) => Terms.Binary(TermKind.Less, k, Terms.Column));
+        Define<long, bool>(k, static (_, k) => Term.Binary(TermKind.Less, k, Term.Column));
 
     /// <summary>The entry == a value.</summary>
     public static IndexOp<bool> ValueEqual<T>(T value)
@@ -97,7 +97,7 @@ public abstract class IndexOp : Operator
         where T : unmanaged
         where TResult : unmanaged =>
             new(Predefined.Get(member.EndsWith("Index", StringComparison.Ordinal) ? typeof(TResult) : typeof(T), member, () =>
-            new Definition(Predefined.Label(member), body(Terms.Argument(0, typeof(T)), Terms.Argument(1, typeof(T))),
+            new Definition(Predefined.Label(member), body(Term.Argument(0, typeof(T)), Term.Argument(1, typeof(T))),
                 [typeof(T), typeof(T)], []))
             with
             { Captured = [ScalarValue.Of(bound)] });

@@ -14,7 +14,7 @@ public static class Monoid
 {
     /// <summary>The sum; "or" for truth values.</summary>
     public static Monoid<T> Plus<T>()
-        where T : unmanaged => Define(BinaryOp.Plus<T>, Units.FindZero, static type => type == typeof(bool) ? Terms.True : null);
+        where T : unmanaged => Define(BinaryOp.Plus<T>, Units.FindZero, static type => type == typeof(bool) ? Term.True : null);
 
     /// <summary>The product; "and" for truth values.</summary>
     public static Monoid<T> Times<T>()
@@ -33,7 +33,7 @@ public static class Monoid
 
     /// <summary>Any one of the values. Which is not defined, and may change from run to run.</summary>
     public static Monoid<T> Any<T>()
-        where T : unmanaged => Define(BinaryOp.Any<T>, Terms.Default, null);
+        where T : unmanaged => Define(BinaryOp.Any<T>, Term.Default, null);
 
     /// <summary>Bitwise "or".</summary>
     public static Monoid<T> BitOr<T>()
@@ -74,7 +74,7 @@ public static class Monoid
         where T : unmanaged
     {
         var parts = LambdaReader.Read(function, 2, properties | BinaryOp.CommutativeIfNumber<T>(), freezes: true);
-        return Make<T>(parts, Terms.Constant(identity), neutral: null, terminal is { } last ? Terms.Constant(last) : null);
+        return Make<T>(parts, Term.Constant(identity), neutral: null, terminal is { } last ? Term.Constant(last) : null);
     }
 
     internal static Recipe ZeroOf<T>()
@@ -93,11 +93,11 @@ public static class Monoid
 
     private static Term One(Type type) => Units.One(type);
 
-    private static Term Least(Type type) => Terms.Constant(Types.Limit(type, greatest: false));
+    private static Term Least(Type type) => Term.Constant(Types.Limit(type, greatest: false));
 
-    private static Term Greatest(Type type) => Terms.Constant(Types.Limit(type, greatest: true));
+    private static Term Greatest(Type type) => Term.Constant(Types.Limit(type, greatest: true));
 
-    private static Term AllBits(Type type) => Types.IsSigned(type) ? Terms.Number(type, -1) : Greatest(type);
+    private static Term AllBits(Type type) => Types.IsSigned(type) ? Term.Numeral(type, -1) : Greatest(type);
 
     private static Monoid<T> Define<T>(
         Func<BinaryOp<T>> combine, Func<Type, Term?> identity, Func<Type, Term?>? terminal, [CallerMemberName] string member = "")
@@ -114,9 +114,9 @@ public static class Monoid
     private static Term? NeutralStart(Type type, string monoid, Term? identity) => monoid switch
     {
         nameof(Any) => identity,
-        nameof(Plus) when Types.IsFloat(type) => Terms.Constant(Convert.ChangeType(-0.0, type, null)),
-        nameof(Plus) when Types.IsComplex(type) => Terms.Constant(Activator.CreateInstance(type, -0.0, -0.0)!),
-        nameof(Min) or nameof(Max) when Types.IsFloat(type) => Terms.Constant(Convert.ChangeType(double.NaN, type, null)),
+        nameof(Plus) when Types.IsFloat(type) => Term.Constant(Convert.ChangeType(-0.0, type, null)),
+        nameof(Plus) when Types.IsComplex(type) => Term.Constant(Activator.CreateInstance(type, -0.0, -0.0)!),
+        nameof(Min) or nameof(Max) when Types.IsFloat(type) => Term.Constant(Convert.ChangeType(double.NaN, type, null)),
         _ => Types.IsReal(type) ? identity : null,
     };
 
@@ -129,7 +129,7 @@ public static class Monoid
         };
         var idempotent = isLattice || parts.Properties.HasFlag(OperatorProperties.Idempotent);
         var takesAny = parts.Body.Kind == TermKind.Argument && neutral is not null;
-        var fold = new Fold(parts.Body, neutral ?? Terms.Default(typeof(T)), terminal, idempotent)
+        var fold = new Fold(parts.Body, neutral ?? Term.Default(typeof(T)), terminal, idempotent)
         {
             StartIsNeutral = neutral is not null,
             Commutes = takesAny || parts.Properties.HasFlag(OperatorProperties.Commutative),

@@ -37,7 +37,7 @@ internal static class Predefined
         }
     }
 
-/// <summary>A factory's name as plans print it: ReverseMinus is "reverse-minus".</summary>
+    /// <summary>A factory's name as plans print it: ReverseMinus is "reverse-minus".</summary>
     public static string Label(string member)
     {
         var label = new System.Text.StringBuilder();

@@ -36,11 +36,11 @@ public abstract class UnaryOp : Operator
 
     /// <summary>1 for zero, and 0 for anything else.</summary>
     public static UnaryOp<T> Not<T>()
-        where T : unmanaged => Define<T, T>(static a => Arithmetic.Cast(Terms.Not(Arithmetic.Cast(a, typeof(bool))), a.Type));
+        where T : unmanaged => Define<T, T>(static a => Arithmetic.Cast(Term.Not(Arithmetic.Cast(a, typeof(bool))), a.Type));
 
     /// <summary>An integer with every bit turned.</summary>
     public static UnaryOp<T> BitNot<T>()
-        where T : unmanaged => Define<T, T>(static a => Terms.Not(Arithmetic.Integer(a, nameof(BitNot))));
+        where T : unmanaged => Define<T, T>(static a => Term.Not(Arithmetic.Integer(a, nameof(BitNot))));
 
     /// <summary>The square root.</summary>
     public static UnaryOp<T> Sqrt<T>()
@@ -67,11 +67,11 @@ public abstract class UnaryOp : Operator
 
     /// <summary>The real part.</summary>
     public static UnaryOp<double> Real() =>
-        Define<Complex, double>(static a => Terms.Member(a, a.Type.GetProperty(nameof(Real))!));
+        Define<Complex, double>(static a => Term.Member(a, a.Type.GetProperty(nameof(Real))!));
 
     /// <summary>The imaginary part.</summary>
     public static UnaryOp<double> Imaginary() =>
-        Define<Complex, double>(static a => Terms.Member(a, a.Type.GetProperty(nameof(Imaginary))!));
+        Define<Complex, double>(static a => Term.Member(a, a.Type.GetProperty(nameof(Imaginary))!));
 
     /// <summary>The absolute value of a complex number.</summary>
     public static UnaryOp<double> Magnitude() => Define<Complex, double>(static a => Arithmetic.Function(nameof(Complex.Abs), a));
@@ -83,7 +83,7 @@ public abstract class UnaryOp : Operator
 
     private static UnaryOp<TResult> Define<T, TResult>(Func<Term, Term> body, [CallerMemberName] string member = "")
         where TResult : unmanaged => Predefined.Get(typeof(T), member, () =>
-            new UnaryOp<TResult>(new(Predefined.Label(member), body(Terms.Argument(0, typeof(T))), [typeof(T)], [])));
+            new UnaryOp<TResult>(new(Predefined.Label(member), body(Term.Argument(0, typeof(T))), [typeof(T)], [])));
 }
 
 /// <summary>An operator on one value.</summary>

@@ -157,11 +157,11 @@ internal static class Algebra
     /// </summary>
     private static Recipe PositionalKronecker(Recipe a, Recipe b, BinaryOp op)
     {
-        var index = op.ElementWise.Body.Mentions(term => term == Terms.Row) ? Terms.Row : Terms.Column;
-        var ofFirst = op.Body.Mentions(term => term == (index == Terms.Row ? Terms.Row : Terms.Inner));
-        var part = Terms.Binary(ofFirst ? TermKind.Divide : TermKind.Modulo, index, Terms.Argument(1, typeof(long)));
+        var index = op.ElementWise.Body.Mentions(term => term == Term.Row) ? Term.Row : Term.Column;
+        var ofFirst = op.Body.Mentions(term => term == (index == Term.Row ? Term.Row : Term.Inner));
+        var part = Term.Binary(ofFirst ? TermKind.Divide : TermKind.Modulo, index, Term.Argument(1, typeof(long)));
         var position = new Operator(new(op.Name, Arithmetic.Cast(part, op.ResultType), [typeof(bool), typeof(long)], []));
-        return Apply(Kronecker(a, b, BinaryOp.Pair<bool>()), position, Recipe.Literal(index == Terms.Row ? b.Rows : b.Columns));
+        return Apply(Kronecker(a, b, BinaryOp.Pair<bool>()), position, Recipe.Literal(index == Term.Row ? b.Rows : b.Columns));
     }
 
     private static Operator Given(Operator op) => op ?? throw new ArgumentNullException(nameof(op));

@@ -33,12 +33,12 @@ internal static class Extremes
         }
 
         var domain = Types.IsComplex(type) || Types.IsInteger(type) ? type : typeof(double);
-        Term a = Terms.Argument(0, domain), b = Terms.Argument(1, domain);
+        Term a = Term.Argument(0, domain), b = Term.Argument(1, domain);
         var larger = Arithmetic.Max(Magnitude(a), Magnitude(b));
         var allowed = Arithmetic.Max(
-            Arithmetic.Times(Terms.Argument(2, typeof(double)), larger), Terms.Argument(3, typeof(double)));
+            Arithmetic.Times(Term.Argument(2, typeof(double)), larger), Term.Argument(3, typeof(double)));
         var near = Types.IsInteger(domain) ? IntegersWithin(a, b, allowed) : FloatsWithin(a, b, allowed);
-        var far = Terms.Not(Terms.Or(Arithmetic.Compare(TermKind.Equal, a, b), near));
+        var far = Term.Not(Term.Or(Arithmetic.Compare(TermKind.Equal, a, b), near));
         return new(new("far apart", far, [domain, domain, typeof(double), typeof(double)],
             [ScalarValue.Of(relative), ScalarValue.Of(absolute)]));
     }
@@ -49,9 +49,9 @@ internal static class Extremes
     private static Term FloatsWithin(Term a, Term b, Term allowed)
     {
         var distance = Magnitude(Arithmetic.Minus(a, b));
-        return Terms.And(
-            Terms.Binary(TermKind.LessOrEqual, distance, allowed),
-            Terms.Binary(TermKind.Less, distance, Terms.Constant(double.PositiveInfinity)));
+        return Term.And(
+            Term.Binary(TermKind.LessOrEqual, distance, allowed),
+            Term.Binary(TermKind.Less, distance, Term.Constant(double.PositiveInfinity)));
     }
 
     /// <summary>A double cannot tell large integers apart, and 64 unsigned bits hold the distance between any two.</summary>
@@ -59,6 +59,6 @@ internal static class Extremes
     {
         static Term Unsigned(Term number) => Arithmetic.Cast(number, typeof(ulong));
         var distance = Arithmetic.Minus(Unsigned(Arithmetic.Max(a, b)), Unsigned(Arithmetic.Min(a, b)));
-        return Terms.Binary(TermKind.LessOrEqual, distance, Unsigned(allowed));
+        return Term.Binary(TermKind.LessOrEqual, distance, Unsigned(allowed));
     }
 }

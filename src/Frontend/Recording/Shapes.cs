@@ -70,7 +70,7 @@ internal static class Shapes
     public static Recipe Top(Recipe x, long k)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(k);
-        Codegen.Arithmetic.Real(Codegen.Terms.Default(x.Type), "An ordering");
+        Codegen.Arithmetic.Real(Codegen.Term.Default(x.Type), "An ordering");
         return Recipe.Record(new(NodeKind.Top, x.Type, x.Rank), x.Rows, x.Columns, x, Recipe.Literal(k));
     }
 

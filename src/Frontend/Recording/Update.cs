@@ -8,8 +8,6 @@ namespace Fusion;
 internal readonly record struct Update<T>(Recipe? Mask, BinaryOp? Accumulate, bool Replace)
     where T : unmanaged
 {
-    private const long LongestListedRange = 1 << 24;
-
     /// <summary>The new value of the whole; <paramref name="value"/> may be a scalar.</summary>
     public Recipe Whole(Recipe old, Recipe value)
     {
@@ -37,7 +35,7 @@ internal readonly record struct Update<T>(Recipe? Mask, BinaryOp? Accumulate, bo
         }
 
         var placed = value.Rank == 0 &&
-            (old.Rank == 1 || (Mask is not null && Store.Cells(rows.Count, columns.Count) > LongestListedRange))
+            (old.Rank == 1 || (Mask is not null && Store.Cells(rows.Count, columns.Count) > Thresholds.LongestListedRange))
             ? Algebra.Mask(Algebra.Spread(value, old.Rank, old.Rows, old.Columns), region)
             : Shapes.Place(Fit(value, old.Rank, rows.Count, columns.Count, null), rows, columns, old.Rows, old.Columns);
         if (Accumulate is not null)
@@ -69,9 +67,9 @@ internal readonly record struct Update<T>(Recipe? Mask, BinaryOp? Accumulate, bo
                 ? Members(indices, extent)
                 : Algebra.Broadcast(kind, Members(indices, extent), old);
         var (a, b) = (Along(NodeKind.BroadcastRows, rows, old.Rows), Along(NodeKind.BroadcastColumns, columns, old.Columns));
-        var inRows = rows.Count > LongestListedRange && a is not null ? InRange(old, rows, Terms.Row) : a;
-        var inColumns = columns.Count > LongestListedRange && b is not null
-            ? InRange(old, columns, old.Rank == 1 ? Terms.Row : Terms.Column)
+        var inRows = rows.Count > Thresholds.LongestListedRange && a is not null ? InRange(old, rows, Term.Row) : a;
+        var inColumns = columns.Count > Thresholds.LongestListedRange && b is not null
+            ? InRange(old, columns, old.Rank == 1 ? Term.Row : Term.Column)
             : b;
         return inRows is null || inColumns is null ? inRows ?? inColumns : Algebra.Mask(inRows, inColumns, Marks.IsMask);
 
@@ -88,13 +86,13 @@ internal readonly record struct Update<T>(Recipe? Mask, BinaryOp? Accumulate, bo
 
     private static Operator RangeTest(Term index)
     {
-        Term least = Terms.Argument(1, typeof(long)), most = Terms.Argument(2, typeof(long)),
-            step = Terms.Argument(3, typeof(long));
-        var onStep = Terms.Binary(TermKind.Equal,
-            Terms.Binary(TermKind.Modulo, Terms.Binary(TermKind.Subtract, index, least), step), Terms.Constant(0L));
-        var between = Terms.And(
-            Terms.Binary(TermKind.LessOrEqual, least, index), Terms.Binary(TermKind.LessOrEqual, index, most));
-        return new(new("in range", Terms.And(between, onStep), [typeof(bool), typeof(long), typeof(long), typeof(long)], []));
+        Term least = Term.Argument(1, typeof(long)), most = Term.Argument(2, typeof(long)),
+            step = Term.Argument(3, typeof(long));
+        var onStep = Term.Binary(TermKind.Equal,
+            Term.Binary(TermKind.Modulo, Term.Binary(TermKind.Subtract, index, least), step), Term.Constant(0L));
+        var between = Term.And(
+            Term.Binary(TermKind.LessOrEqual, least, index), Term.Binary(TermKind.LessOrEqual, index, most));
+        return new(new("in range", Term.And(between, onStep), [typeof(bool), typeof(long), typeof(long), typeof(long)], []));
     }
 
     private Operator Accumulator()

@@ -1,3 +1,5 @@
+using Fusion.Runtime;
+
 namespace Fusion.Planning;
 
 /// <summary>Which way a product is computed.</summary>
@@ -25,7 +27,7 @@ public readonly record struct ProductWork(int Rank, long Frontier, double PushTe
 public class CostModel
 {
     /// <summary>The most nodes in one kernel, up to 32. Beyond it registers spill and compiling slows.</summary>
-    public virtual int LargestKernel => 32;
+    public virtual int LargestKernel => Thresholds.MostKernelNodes;
 
     /// <summary>
     /// The fewest entries that a step must touch on the host for <c>Device.Auto</c> to think of moving it to a GPU.
@@ -47,7 +49,7 @@ public class CostModel
     {
         ArgumentNullException.ThrowIfNull(product);
         ArgumentNullException.ThrowIfNull(estimates);
-        return estimates.Terms(product[0], product[1]) + (2 * estimates.Entries(product));
+        return estimates.Terms(product[0], product[1]) + (Thresholds.StoredEntryCost * estimates.Entries(product));
     }
 
     /// <summary>Whether to apply a factor's operator each time a product reads an entry, rather than once into storage.</summary>
@@ -58,7 +60,8 @@ public class CostModel
         ArgumentNullException.ThrowIfNull(estimates);
 
         // A selected vector is a frontier, whose true size decides the direction.
-        return factor.Rank == 2 && estimates.Terms(product[0], product[1]) <= 3 * estimates.Entries(factor[0]);
+        return factor.Rank == 2 &&
+            estimates.Terms(product[0], product[1]) <= Thresholds.MostFusedReads * estimates.Entries(factor[0]);
     }
 
     /// <summary>Whether two nodes that could share a kernel should.</summary>
@@ -70,9 +73,10 @@ public class CostModel
     /// <summary>A replaced rule is obeyed at once; the default one waits until its choice has paid for a transpose.</summary>
     internal bool HasOwnDirectionRule => new Func<ProductWork, Direction>(Choose).Method.DeclaringType != typeof(CostModel);
 
-    /// <summary>A pushed term is scattered, which costs about three times a pulled one.</summary>
-    internal static double PushCost(ProductWork work) =>
-        work.Rank == 1 ? (3 * work.PushTerms) + (8 * work.Frontier) : (2 * work.PushTerms) + (4 * work.Frontier);
+    internal static double PushCost(ProductWork work) => work.Rank == 1
+        ? (Thresholds.PushedTermCost * work.PushTerms) + (Thresholds.PushedRowCost * work.Frontier)
+        : (Thresholds.GustavsonTermCost * work.PushTerms) + (Thresholds.GustavsonRowCost * work.Frontier);
 
-    internal static double PullCost(ProductWork work) => work.PullTerms + ((work.Rank == 1 ? 4 : 6) * work.Candidates);
+    internal static double PullCost(ProductWork work) =>
+        work.PullTerms + ((work.Rank == 1 ? Thresholds.DotCost : Thresholds.MatrixDotCost) * work.Candidates);
 }

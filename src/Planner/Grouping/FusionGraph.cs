@@ -37,7 +37,9 @@ public sealed class FusionGraph
     /// <summary>The cost model, the uses of nodes, and sizes through <c>Decide</c>.</summary>
     public PassContext Context { get; }
 
-    /// <summary>The nodes that need a step, inputs first. Sources need none, nor do masks, transposes and spreads.</summary>
+    /// <summary>
+    /// The nodes that need a step, inputs first. Sources need none, nor does what is computed wherever it is read.
+    /// </summary>
     public IReadOnlyList<Node> Nodes { get; }
 
     /// <summary>What each of those reads, in their order. An edge may start at a source.</summary>
@@ -71,7 +73,7 @@ public sealed class FusionGraph
     {
         ArgumentNullException.ThrowIfNull(nodes);
         return Obstacle([.. nodes], willMerge: false);
-}
+    }
 
     /// <summary>Makes one group of some nodes and all that share their groups, unless there is an obstacle.</summary>
     public bool TryMerge(params IEnumerable<Node> nodes) => Join(nodes) is null;
@@ -79,9 +81,12 @@ public sealed class FusionGraph
     /// <summary>The same, but an obstacle throws <see cref="InvalidOperationException"/> with the reason.</summary>
     public void Merge(params IEnumerable<Node> nodes)
     {
-        if (Join(nodes) is { } reason)
+        ArgumentNullException.ThrowIfNull(nodes);
+        List<Node> given = [.. nodes];
+        if (Join(given) is { } reason)
         {
-            throw new InvalidOperationException($"These nodes cannot be one kernel: {reason}.");
+            throw new InvalidOperationException(
+                $"The pass '{Context.PassName}' cannot make one kernel of {string.Join(", ", given)}: {reason}.");
         }
     }
 
@@ -118,7 +123,8 @@ public sealed class FusionGraph
     private List<Group> GroupsOf(IEnumerable<Node> nodes) => [.. nodes.Select(node => groupOf[node]).Distinct()];
 
     private string? Obstacle(List<Node> nodes, bool willMerge) =>
-        !nodes.TrueForAll(Contains) ? "one is a source or a view, or is of another plan"
+        nodes.Find(node => !Contains(node ?? throw new ArgumentNullException(nameof(nodes)))) is { } stray
+            ? Context.Dag.Contains(stray) ? $"{stray} needs no step" : $"{stray} is of another plan"
         : GroupsOf(nodes) is { Count: > 1 } groups ? new KernelRules(this, groups).Obstacle(willMerge)
         : null;
 

@@ -46,7 +46,7 @@ internal sealed class KernelRules
         return products.Count > 1 && Feeder is null ? "a kernel has one product"
             : nodes.Exists(IsUniform) && !nodes.TrueForAll(IsUniform) ? "one has the same value everywhere, and needs no pass"
             : HasStepBetween() ? "another step must run between them"
-            : IsTooLarge() ? "the kernel would be too large"
+            : Excess() is { } excess ? $"the kernel would be too large, with {excess}"
             : IsVetoed() ? "the cost model declined"
             : HaveOneShape(willMerge) ? null : "they visit different shapes";
     }
@@ -69,14 +69,16 @@ internal sealed class KernelRules
         return seen.Overlaps(groups);
     }
 
-    private bool IsTooLarge()
+    private string? Excess()
     {
         var operands =
             reads.Where(edge => !nodes.Contains(edge.From)).Select(edge => edge with { To = edge.From }).Distinct().ToList();
         var size = nodes.Union(nodes.SelectMany(graph.Inlining.Brings)).Count();
-        return size > Math.Min(graph.Context.Costs.LargestKernel, Thresholds.MostKernelNodes) ||
-            operands.Count(edge => edge.From.Rank > 0) > Thresholds.MostKernelOperands ||
-            operands.Count > Thresholds.MostKernelReads;
+        var stored = operands.Count(edge => edge.From.Rank > 0);
+        return size > Math.Min(graph.Context.Costs.LargestKernel, Thresholds.MostKernelNodes) ? $"{size} nodes"
+            : stored > Thresholds.MostKernelOperands ? $"{stored} operands"
+            : operands.Count > Thresholds.MostKernelReads ? $"{operands.Count - stored} scalars"
+            : null;
     }
 
     /// <summary>Every pair is asked about, so that no other path between two nodes can bring them together.</summary>
@@ -102,5 +104,5 @@ internal sealed class KernelRules
         bool Agree(Estimates data) => others.TrueForAll(other =>
             (other.Rank, data.Rows(other), data.Columns(other)) == (first.Rank, data.Rows(first), data.Columns(first)));
         return others.Count == 0 || (willMerge ? graph.Context.Decide(Agree) : Agree(graph.Context.Estimates));
-}
+    }
 }

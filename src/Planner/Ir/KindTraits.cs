@@ -52,7 +52,10 @@ internal sealed record KindTraits(Role Role, int Operands, int ReadWhole = 0)
     /// <summary>How many of its first inputs make it empty if any of them is.</summary>
     public int Annihilators { get; private init; }
 
-    public static KindTraits Of(NodeKind kind) => Table[(int)kind];
+    public static KindTraits Of(NodeKind kind) =>
+        (uint)kind < Table.Length
+            ? Table[(int)kind]
+            : throw new ArgumentException($"There is no kind of node number {(int)kind}.");
 
     private static KindTraits[] MakeTable()
     {

@@ -72,11 +72,11 @@ public sealed class Node
     /// <param name="kind">What it computes.</param>
     /// <param name="op">Its operator or monoid, for the kinds that have one.</param>
     /// <param name="inputs">
-    /// Its inputs; the verifier checks them. What the operator captured is added if they leave it out.
+    /// Its inputs; the verifier checks them. What a lambda of the pass's own captured is added.
     /// </param>
     public static Node Create(NodeKind kind, Operator? op, params Node[] inputs)
     {
-        ArgumentNullException.ThrowIfNull(inputs);
+        RequireNodes(inputs, nameof(inputs));
         var x = inputs.MaxBy(input => input.Rank) ?? throw new ArgumentException("A node needs an input.", nameof(inputs));
         var shape = kind switch
         {
@@ -98,7 +98,7 @@ public sealed class Node
     public static Node Create(Shape shape, NodeKind kind, Operator? op, params Node[] inputs)
     {
         ArgumentNullException.ThrowIfNull(shape);
-        ArgumentNullException.ThrowIfNull(inputs);
+        RequireNodes(inputs, nameof(inputs));
         var traits = KindTraits.Of(kind);
         if (kind == NodeKind.Product || traits.Operands == 0 || inputs.Length == 0)
         {
@@ -162,18 +162,22 @@ public sealed class Node
     };
 
     /// <summary>The same operation with one input exchanged.</summary>
-    public Node WithInput(int number, Node input) => With([.. inputs[..number], input, .. inputs[(number + 1)..]]);
+    public Node WithInput(int number, Node input) => (uint)number < inputs.Length
+        ? With([.. inputs[..number], input, .. inputs[(number + 1)..]])
+        : throw new ArgumentOutOfRangeException(nameof(number),
+            $"{this} has {inputs.Length} inputs, and none numbered {number}.");
 
     /// <summary>The same operation on other inputs. A product or a reduction takes its shape from them.</summary>
     public Node With(params Node[] newInputs)
     {
-        ArgumentNullException.ThrowIfNull(newInputs);
+        RequireNodes(newInputs, nameof(newInputs));
         return (Kind, newInputs) switch
         {
             (NodeKind.Product, [var left, var right, ..]) =>
                 new(Operation with { Rank = left.Rank }, left.Rows, right.Columns, [.. newInputs]),
             (NodeKind.Transpose or NodeKind.ReduceRows or NodeKind.ReduceColumns, [_]) => Create(Kind, Monoid, newInputs),
-            _ => new(Operation, Rows, Columns, [.. newInputs], Argument) { Constant = Constant },
+            (_, []) when Operation.IsLeaf => this,
+            _ => new(Operation, Rows, Columns, [.. newInputs]),
         };
     }
 
@@ -203,6 +207,12 @@ public sealed class Node
 
     /// <summary>The transpose, cancelling one that is there.</summary>
     internal Node Transposed() => Kind == NodeKind.Transpose ? inputs[0] : Create(NodeKind.Transpose, null, this);
+
+    private static void RequireNodes(Node[] nodes, string name)
+    {
+        ArgumentNullException.ThrowIfNull(nodes, name);
+        Array.ForEach(nodes, node => ArgumentNullException.ThrowIfNull(node, name));
+    }
 
     private static Node Literal(Type type, ScalarValue value) =>
         new(new(NodeKind.Literal, type, 0), Extent.One, Extent.One, []) { Constant = value };

@@ -81,7 +81,7 @@ public enum NodeKind
     /// <summary>Of (vector, positions), each entry folded into its position.</summary>
     Scatter,
 
-    /// <summary>A part of (x, rows, columns).</summary>
+    /// <summary>A part of (x, rows, columns). A vector has one row, which <c>Node.Indices(0)</c> names.</summary>
     Extract,
 
     /// <summary>(x, rows, columns) put at a part of a larger, empty shape.</summary>

@@ -69,7 +69,7 @@ public class Operator : IEquatable<Operator>
         {
             Name = name is null ? null : "swapped " + name,
             Body = Body.Replace(
-                term => term is { Kind: TermKind.Argument, Number: < 2 } ? Terms.Argument(1 - term.Number, term.Type) : null),
+                term => term is { Kind: TermKind.Argument, Number: < 2 } ? Term.Argument(1 - term.Number, term.Type) : null),
             Inputs = [Inputs[1], Inputs[0], .. Inputs[2..]],
         });
 
@@ -78,7 +78,7 @@ public class Operator : IEquatable<Operator>
 
     /// <summary>To GraphBLAS a vector is a column; here it is stored as a row.</summary>
     internal Operator OnVector => !UsesPosition ? this : onVector ??= With(Body.Replace(term =>
-        term == Terms.Row ? Terms.Column : term == Terms.Column ? Terms.Constant(0L) : null));
+        term == Term.Row ? Term.Column : term == Term.Column ? Term.Constant(0L) : null));
 
     /// <summary>Whether the result depends on the value of an operand, counted from 0.</summary>
     public bool Reads(int operand) => operand is >= 0 and < 64 && ((reads >> operand) & 1) != 0;
@@ -103,7 +103,7 @@ public class Operator : IEquatable<Operator>
         : converted is { } known && known.ResultType == type ? known
         : converted = new(AsDefined with { Body = Arithmetic.Cast(Body, type), Properties = default, Fold = null });
 
-    private static Term? Mirror(Term term) => term == Terms.Row ? Terms.Column : term == Terms.Column ? Terms.Row : null;
+    private static Term? Mirror(Term term) => term == Term.Row ? Term.Column : term == Term.Column ? Term.Row : null;
 
     /// <summary>The body over the given values, each cast as GraphBLAS does.</summary>
     internal Term Call(params Term[] values) => Call(Body, values);
@@ -127,7 +127,7 @@ public class Operator : IEquatable<Operator>
 
         // The result names locals too, so it is written with them.
         code.Line(text.Bare);
-return code.ToSource().Text.TrimEnd().Replace('\n', ' ').Replace("global::", "", StringComparison.Ordinal);
+        return code.ToSource().Text.TrimEnd().Replace('\n', ' ').Replace("global::", "", StringComparison.Ordinal);
     }
 
     private Operator With(Term body) => new(AsDefined with { Body = body });

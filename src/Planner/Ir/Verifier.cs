@@ -23,11 +23,15 @@ internal static class Verifier
             }
         }
 
-        string Describe(Node node) => $"{node.Signature} of {facts.Size(node.Rows)} x {facts.Size(node.Columns)}";
         var isAlike =
             (old.Type, old.Rank) == (replacement.Type, replacement.Rank) && Size(old, facts) == Size(replacement, facts);
-        return isAlike ? null : $"{old}, a {Describe(old)}, became a {Describe(replacement)}";
+        return isAlike ? null : $"{old}, a {Describe(old, facts)}, became a {Describe(replacement, facts)}";
     }
+
+    private static string Describe(Node node, IFacts facts) =>
+        node.Kind == NodeKind.Indices && facts.ValueOf(node) is IndexList list
+        ? $"{list.Count} indices up to {(list.Count == 0 ? 0 : list.List?.Max() ?? Math.Max(list[0], list[list.Count - 1]))}"
+        : $"{node.Signature} of {facts.Size(node.Rows)} x {facts.Size(node.Columns)}";
 
     private static (long Rows, long Columns) Size(Node node, IFacts facts) => (facts.Size(node.Rows), facts.Size(node.Columns));
 
@@ -39,11 +43,17 @@ internal static class Verifier
             return "lacks its operator or monoid, or has one that it cannot use";
         }
 
+        if (node.Operator?.Inputs.Length < traits.Operands)
+        {
+            return $"needs an operator of {traits.Operands} operands";
+        }
+
         var defaults = node.Kind == NodeKind.PaddedUnion ? 2 : 0;
         var count = Math.Max(traits.Operands, node.Operator?.Inputs.Length ?? 0) + defaults + (node.ProductMask is null ? 0 : 1);
         return node.Inputs.Count != count ? $"has {node.Inputs.Count} inputs and needs {count}"
             : !HasRightTypes(node) ? "has an input or operator of the wrong type"
-            : Fits(node, facts) ? null : "has inputs of the wrong shape";
+            : Fits(node, facts) ? null : $"has inputs of the wrong shape for a {Describe(node, facts)}: " +
+                string.Join(", ", node.Inputs.Select(input => Describe(input, facts)));
     }
 
     private static bool HasRightTypes(Node node)
@@ -52,7 +62,7 @@ internal static class Verifier
         var wanted = node.Operator?.Inputs ?? node.Monoid?.Inputs[..1] ?? [];
         bool IsUsable(int number) =>
             node.Operator?.Reads(number) == false || Arithmetic.CanCast(arguments[number].Type, wanted[number]);
-        var needsProduct = node.Operator is { UsesPosition: true } op && op.Body.Mentions(term => term == Terms.Inner);
+        var needsProduct = node.Operator is { UsesPosition: true } op && op.Body.Mentions(term => term == Term.Inner);
         return Enumerable.Range(0, wanted.Length).All(IsUsable) && (!needsProduct || node.Kind == NodeKind.Product) &&
             (!node.Operation.Traits.KeepsValues || node[0].Type == node.Type) && node.Kind switch
             {

@@ -1,5 +1,5 @@
 using Fusion.Codegen;
-using static Fusion.Codegen.Terms;
+using static Fusion.Codegen.Term;
 
 namespace Fusion.Planning;
 

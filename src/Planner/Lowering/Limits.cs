@@ -1,5 +1,5 @@
 using Fusion.Codegen;
-using static Fusion.Codegen.Terms;
+using static Fusion.Codegen.Term;
 
 namespace Fusion.Planning;
 
@@ -32,7 +32,7 @@ internal static class Limits
 
         var (present, value) = (Present(producer.Result), Value(producer.Result, producer.Multiply.Type));
         var limit = True;
-        foreach (var both in Term.Walk(sinks.SelectMany(sink => sink.Terms)).FindAll(term => term.Kind == TermKind.And))
+        foreach (var both in Term.Walk(sinks.SelectMany(sink => sink.AllTerms)).FindAll(term => term.Kind == TermKind.And))
         {
             foreach (var test in both.Conjuncts() is var all && all.Contains(present) ? all : [])
             {

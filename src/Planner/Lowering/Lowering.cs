@@ -1,5 +1,5 @@
 using Fusion.Codegen;
-using static Fusion.Codegen.Terms;
+using static Fusion.Codegen.Term;
 
 namespace Fusion.Planning;
 
@@ -67,11 +67,14 @@ internal sealed class Lowering
             : operands.Final.Take(place).Count(other => other.Node == operand.Node) is > 0 and var earlier
                 ? Dag.Name(operand.Node) + (char)('a' + earlier)
             : Dag.Name(operand.Node);
-        return new([.. Dag.Nodes.Where(IsComputed).Select(Dag.Describe)], [.. operands.Final.Select(Name)],
-            Array.ConvertAll(outputs, Dag.Name));
+        string[] names = [.. operands.Final.Select(Name)];
+        var legend = operands.Final.Zip(names).Where(pair => pair.Second != Dag.Name(pair.First.Node) || pair.First.Transposed)
+            .Select(
+                pair => $"{pair.Second} stands for {Dag.Name(pair.First.Node)}{(pair.First.Transposed ? ", transposed" : "")}.");
+        return new([.. Dag.Nodes.Where(IsComputed).Select(Dag.Describe), .. legend], names, Array.ConvertAll(outputs, Dag.Name));
     }
 
-private Producer Produce(Node node)
+    private Producer Produce(Node node)
     {
         var feeder = node[0] == group.Feeder ? Produce(node[0]) : null;
         var left = feeder?.Result ?? operands.NumberOf(node[0], transposed: false, Access.Factor);

@@ -14,6 +14,9 @@ public sealed class PassContext
 
     internal Estimates Estimates { get; }
 
+    /// <summary>The pass that is running.</summary>
+    internal string PassName { get; set; } = "";
+
     internal Dag Dag { get; set; }
 
     internal PlanSettings Settings { get; }
@@ -29,14 +32,11 @@ public sealed class PassContext
     /// <summary>Whether a node is one of those that the wait must store.</summary>
     public bool IsResult(Node node) => Dag.Targets.Contains(node);
 
-    /// <summary>Answers a question about this run's data. The plan is reused only for runs that give the same answer.</summary>
-    public bool Decide(Func<Estimates, bool> question)
-    {
-        ArgumentNullException.ThrowIfNull(question);
-        var answer = question(Estimates);
-        Premises.Add(data => question(data) == answer);
-        return answer;
-    }
+    /// <summary>
+    /// Answers a question about this run's data. The question is kept and asked again at each later wait of this shape, and the
+    /// plan is reused only if the answer is the same. So it must capture nothing that changes.
+    /// </summary>
+    public bool Decide(Func<Estimates, bool> question) => Decide<bool>(question);
 
     /// <summary>
     /// The same with any kind of answer. Round a size, to its logarithm say: a plan that rests on an exact count is made anew
@@ -46,8 +46,19 @@ public sealed class PassContext
         where T : IEquatable<T>
     {
         ArgumentNullException.ThrowIfNull(question);
-        var answer = question(Estimates);
-        Premises.Add(data => question(data).Equals(answer));
+        var (answer, pass) = (question(Estimates), PassName);
+        Premises.Add(data =>
+        {
+            try
+            {
+                return question(data).Equals(answer);
+            }
+            catch (Exception error)
+            {
+                throw new InvalidOperationException(
+                    $"A question that the pass '{pass}' gave to Decide failed when it was asked again: {error.Message}", error);
+            }
+        });
         return answer;
     }
 

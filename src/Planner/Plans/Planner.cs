@@ -9,7 +9,7 @@ internal static class Planner
         List<Revision> revisions = [new("recorded", dag, [])];
         foreach (var pass in settings.Passes.Where(pass => pass is not FusionPass))
         {
-            if (Rewrite(pass, context, facts))
+            if (Rewrite(pass, context, dag, facts))
             {
                 revisions.Add(new(pass.Name, context.Dag, []));
             }
@@ -19,7 +19,7 @@ internal static class Planner
         var (graph, fusions) = (new FusionGraph(context), settings.Passes.OfType<FusionPass>().ToList());
         foreach (var pass in fusions.Where(pass => pass is not InPlaceUpdate).Concat(fusions.OfType<InPlaceUpdate>()))
         {
-            var before = graph.Changes;
+            (var before, context.PassName) = (graph.Changes, pass.Name);
             pass.Fuse(graph);
             if (graph.Changes > before)
             {
@@ -33,9 +33,10 @@ internal static class Planner
     }
 
     /// <summary>Offers the pass every node, consumers first, and starts again after each replacement.</summary>
-    private static bool Rewrite(Pass pass, PassContext context, IFacts facts)
+    private static bool Rewrite(Pass pass, PassContext context, Dag recorded, IFacts facts)
     {
         var (before, limit) = (context.Dag, 64 + (16 * context.Dag.Nodes.Count));
+        context.PassName = pass.Name;
         var isBuiltIn = pass.GetType().Assembly == typeof(Pass).Assembly;
         for (var (rewrites, next) = (0, before.Nodes.Count - 1); next >= 0; next--)
         {
@@ -46,7 +47,8 @@ internal static class Planner
             }
 
             var made = new Dag([replacement]).Nodes.FindAll(part => !context.Dag.Contains(part));
-            if (Verifier.Fault(node, replacement, made, facts) is { } fault)
+            var isForeign = made.Exists(part => part.Argument >= 0 && !recorded.Contains(part));
+            if ((isForeign ? "it used a node of another plan" : Verifier.Fault(node, replacement, made, facts)) is { } fault)
             {
                 throw new InvalidOperationException($"The pass '{pass.Name}' broke the IR: {fault}.");
             }
@@ -90,8 +92,8 @@ internal static class Planner
         }
 
         graph.AllGroups.FindAll(group => !needs.Values.Any(needed => needed.Contains(group))).ForEach(Visit);
-bool WouldCopy(Group group) => group.Updates.Count > 0 &&
-            left.Exists(other => other != group && graph.ReadsOf(other).Any(read => group.Updates.ContainsValue(read.From)));
+        bool WouldCopy(Group group) => group.Updates.Count > 0 &&
+                    left.Exists(other => other != group && graph.ReadsOf(other).Any(read => group.Updates.ContainsValue(read.From)));
         while (left.Count > 0)
         {
             var ready = left.FindAll(group => needs[group].Count == 0);

@@ -147,7 +147,8 @@ internal sealed class DeviceWork : IDisposable
     }
 
     /// <summary>Groups for a kernel whose threads loop over their share of the items.</summary>
-    public int GroupsFor(long items) => Math.Min(GroupsOf(Traits.IsGpu ? items : items / 16), Traits.MaxGroups);
+    public int GroupsFor(long items) =>
+        Math.Min(GroupsOf(Traits.IsGpu ? items : items / Thresholds.ItemsForCpuThread), Traits.MaxGroups);
 
     /// <summary>Groups that hold the given number of threads.</summary>
     public int GroupsOf(long threads) => (int)Math.Max(1, (threads + Traits.GroupSize - 1) / Traits.GroupSize);

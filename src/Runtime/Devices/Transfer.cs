@@ -3,12 +3,10 @@ namespace Fusion.Runtime.Devices;
 /// <summary>Copies between the host's stores and a device's values, converting offsets and presence on the way.</summary>
 internal static unsafe class Transfer
 {
-    /// <summary>A dimension that may be spanned by an array whatever the number of entries.</summary>
-    private const long SmallDimension = 1 << 24;
-
     /// <summary>Whether an array as long as the dimension is in proportion to the entries.</summary>
     public static bool CanSpan(long dimension, long entries) =>
-        dimension <= DeviceTraits.MaxItems && (dimension <= SmallDimension || dimension / 256 <= entries);
+        dimension <= DeviceTraits.MaxItems &&
+            (dimension <= Thresholds.SmallDimension || dimension / Thresholds.PositionsForSpannedEntry <= entries);
 
     /// <summary>A number of rows that the device can keep an offset for.</summary>
     public static int Height(long rows, long entries) => CanSpan(rows, entries)

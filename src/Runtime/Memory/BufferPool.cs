@@ -36,7 +36,7 @@ internal sealed class BufferPool(long budget, Action? reclaim = null)
     /// The most that one array may take if it only saves time. It follows from the budget and not from what is free, so that
     /// choices do not depend on the garbage collector.
     /// </summary>
-    public long SpareBytes => budget / 16;
+    public long SpareBytes => budget / Thresholds.SpareShare;
 
     /// <summary>The budget, or the machine's memory if that is less.</summary>
     public long MostBytes => Math.Min(budget, MachineBytes);
@@ -73,7 +73,8 @@ internal sealed class BufferPool(long budget, Action? reclaim = null)
         {
             // Idle memory never exceeds what the context has shown it needs at once.
             peakInUse = Math.Max(peakInUse, heldBytes - idleBytes);
-            if (!closed && idleBytes + block.Capacity <= Math.Clamp(peakInUse, 64L << 20, 1L << 30))
+            if (!closed &&
+                idleBytes + block.Capacity <= Math.Clamp(peakInUse, Thresholds.LeastIdleBytes, Thresholds.MostIdleBytes))
             {
                 (idle[block.SizeClass] ??= new()).Push(block);
                 idleBytes += block.Capacity;

@@ -41,7 +41,7 @@ internal readonly struct IndexMap
             return;
         }
 
-        table = extent <= Math.Min(Array.MaxLength, 16 * (count + work)) ? new long[extent] : null;
+        table = extent <= Math.Min(Array.MaxLength, Thresholds.PositionsForTableUse * (count + work)) ? new long[extent] : null;
         lookup = table is null ? [] : null;
         table.AsSpan().Fill(-1);
         for (var k = list.Length - 1; k >= 0; k--)
@@ -99,7 +99,7 @@ internal readonly struct IndexMap
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public unsafe void Prefetch(IndexArray indices, long from, long to)
     {
-        for (; table is { Length: > 1 << 17 } && from < to; from++)
+        for (; table is { Length: > Thresholds.MostCachedTable } && from < to; from++)
         {
             Bitwise.Prefetch(Unsafe.AsPointer(ref table[indices[from]]));
         }

@@ -21,7 +21,7 @@ internal readonly record struct OperandFacts(StorageFormat Format, bool Iso, lon
         init => (sample, isSampleTransposed) = (value, true);
     }
 
-public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
+    public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
 
     public bool IsWide => Store.IsWide(Columns);
 
@@ -53,7 +53,7 @@ public bool IsDense => Format is StorageFormat.Bitmap or StorageFormat.Full;
     public OperandFacts Compressed =>
         IsDense ? this with { Format = Formats.Compressed(Rows, Count), Iso = Iso && Count > 0 } : this;
 
-/// <summary>A fresh result in the format that suits its density.</summary>
+    /// <summary>A fresh result in the format that suits its density.</summary>
     public OperandFacts Settled => this with { Format = Formats.Settled(Format, Rows, Columns, Count) };
 
     /// <summary>Whether two operands of one shape are known to have their entries in the same places and order.</summary>

@@ -22,7 +22,8 @@ internal readonly unsafe record struct Resources(BufferPool Pool, int Threads, C
     {
         var block = Rent(bytes, 1);
         Ranges(
-            bytes, bytes / 32, (from, to) => NativeMemory.Copy((byte*)source + from, block.Pointer + from, (nuint)(to - from)));
+            bytes, bytes / Thresholds.BytesForCopiedEntry, (from, to) =>
+                NativeMemory.Copy((byte*)source + from, block.Pointer + from, (nuint)(to - from)));
         return block;
     }
 
@@ -33,7 +34,7 @@ internal readonly unsafe record struct Resources(BufferPool Pool, int Threads, C
     /// </summary>
     public void Ranges(long count, long work, Action<long, long> body)
     {
-        var length = ((count / Math.Clamp(work / Grain, 1, Threads * 16)) | 63) + 1;
+        var length = ((count / Math.Clamp(work / Grain, 1, Threads * Thresholds.RangesForThread)) | 63) + 1;
         For((int)((count + length - 1) / length), task => body(task * length, Math.Min(count, (task + 1) * length)));
     }
 

@@ -24,7 +24,7 @@ internal sealed unsafe class RowBitmaps
         {
             var length = offsets[row + 1] - offsets[row];
             var span = length < LeastEntries ? 0 : ((indices[offsets[row + 1] - 1] >> 9) + 1) * 8L;
-            firsts[row + 1] = firsts[row] + (span <= 3 * length ? span : 0);
+            firsts[row + 1] = firsts[row] + (span <= Thresholds.WordsForRowEntry * length ? span : 0);
         }
 
         words = resources.Rent(firsts[store.Rows], sizeof(ulong));

@@ -35,7 +35,7 @@ internal sealed unsafe class RowPieces
     /// <summary>The longest row that one task takes whole: twice its share, if there were as many tasks as can be.</summary>
     public static long CutOf(long entries, long grain) => Math.Max(grain, entries / (Launch.MostTasks / 2));
 
-/// <summary>The first piece of this row or a later one.</summary>
+    /// <summary>The first piece of this row or a later one.</summary>
     public int From(long row) => ~Array.BinarySearch(All, (row, -1L, -1L));
 
     public void Release() => shortRows.Release();

@@ -57,7 +57,8 @@ internal sealed unsafe class SlicedRows
 
     /// <summary>σ. A wider window finds long rows more partners of their length, but a task takes whole windows.</summary>
     public static int WindowFor(long rows, Thresholds thresholds) =>
-        (int)Math.Clamp(1L << BitOperations.Log2((ulong)rows / 64), thresholds.LeastWindow, 1 << 15);
+        (int)Math.Clamp(
+            1L << BitOperations.Log2((ulong)rows / Thresholds.Windows), thresholds.LeastWindow, Thresholds.LargestWindow);
 
     /// <summary>Whether any of a chunk's rows has its bit set in the window's bitmap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

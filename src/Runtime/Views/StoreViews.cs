@@ -241,7 +241,7 @@ internal sealed unsafe class StoreViews(Store store)
             for (var row = from; row < to; row++)
             {
                 long best = 0;
-                for (long at = offsets[row], end = Math.Min(offsets[row + 1], at + 16); at < end; at++)
+                for (long at = offsets[row], end = Math.Min(offsets[row + 1], at + Thresholds.NeighboursTried); at < end; at++)
                 {
                     var ranked = ((degrees[indices[at] + 1] - degrees[indices[at]]) << 32) | (uint)indices[at];
                     best += (ranked - best) & ((best - ranked) >> 63);

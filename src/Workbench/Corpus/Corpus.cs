@@ -20,7 +20,7 @@ public static class Corpus
         ArgumentOutOfRangeException.ThrowIfLessThan(scale, 6);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(scale, 24);
         var chosen = (names ?? Names).Select(Find).ToList();
-using var context = new Context(new() { Device = Device.Host });
+        using var context = new Context(new() { Device = Device.Host });
         using var current = context.Use();
         var data = new CorpusData(scale, seed);
         return chosen.ConvertAll(program => Workload.Capture(program.Name, () => program.Run(data), context, MostWaits));

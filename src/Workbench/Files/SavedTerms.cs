@@ -145,10 +145,10 @@ internal sealed class SavedTerms(Manifest manifest)
         var fold = saved.Fold is not { } own
             ? null
             : new Fold(Terms[own.Combine], Terms[own.Start], Optional(own.Terminal), own.Idempotent)
-        {
-            StartIsNeutral = own.StartIsNeutral,
-            Commutes = own.Commutes,
-        };
+            {
+                StartIsNeutral = own.StartIsNeutral,
+                Commutes = own.Commutes,
+            };
         var inputs = Array.ConvertAll(saved.Inputs, number => Element(Types[number]));
         return new(new(saved.Name, Terms[saved.Body], inputs, [], saved.Properties, fold, Optional(saved.Neutral)));
     }

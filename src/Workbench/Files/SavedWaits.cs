@@ -26,10 +26,11 @@ internal static class SavedWaits
             manifest.Waits.Add(Naming($"{where}: it", () => Array.ConvertAll(wait.Nodes, node => Describe(node, terms))));
         }
 
+        int TypeOf(Store store) => Naming($"An operand of '{workload.Name}'", () => terms.Write(SavedTerms.Element(store.Type)));
         manifest.Operands.AddRange(workload.Operands.Select((operand, k) => operand switch
         {
             Store store => new(Store: new(
-                terms.Write(store.Type), StoreShape.Of(store), store.Symmetric, store.CopiedByUpdates, workload.StandIns[k])),
+                TypeOf(store), StoreShape.Of(store), store.Symmetric, store.CopiedByUpdates, workload.StandIns[k])),
             IndexList list => new(Indices: new(list.Start, list.Step, list.Count, list.List)),
             _ => new SavedOperand(((ScalarValue)operand).Bytes),
         }));

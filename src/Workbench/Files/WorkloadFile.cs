@@ -69,7 +69,7 @@ internal static class WorkloadFile
 
     public static Workload Read(string path)
     {
-        using var file = File.OpenRead(path);
+        using var file = Directory.Exists(path) ? throw new InvalidDataException($"{path} is a folder.") : File.OpenRead(path);
         var head = new byte[BodyStart];
         var length = file.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
         var problem = !head.AsSpan().StartsWith(Magic) ? "is not a workload: it does not start with \"FusionWL\""

@@ -33,7 +33,7 @@ internal abstract class Accumulator(ProducerMethod product)
     public virtual void AddTerms(string skip)
     {
         var (method, producer) = (product.Method, product.Producer);
-        var admit = Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask));
+        var admit = Term.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask));
         Expansion.OpenProbes(method, admit);
         void AddAdmitted(Func<Snippet> term, Snippet admitted)
         {

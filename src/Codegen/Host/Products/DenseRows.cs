@@ -21,7 +21,7 @@ internal static class DenseRows
                 var rowValues = ({type}*)launch.PieceValues + piece * {columns};
                 launch.Report({piece.Length} * {columns});
                 """);
-Row(method, producer);
+            Row(method, producer);
         }
 
         using var product = new ProducerMethod(code, kernel, producer, "a strip of each row is summed in registers");

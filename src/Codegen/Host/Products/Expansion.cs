@@ -6,7 +6,7 @@ internal static class Expansion
     /// <summary>The part of a condition that can be tested at any column, because it reads no sparse operand.</summary>
     public static Term Testable(Specialization kernel, Term condition) => condition.Conjuncts()
         .Where(term => !term.Mentions(leaf => IsAligned(kernel, leaf) && !kernel.Variant[leaf.Number].IsDense))
-        .Aggregate(Terms.True, Terms.And);
+        .Aggregate(Term.True, Term.And);
 
     /// <summary>Opens the operands that such a condition reads.</summary>
     public static Reader[] OpenProbes(KernelMethod method, Term condition)

@@ -7,6 +7,7 @@ internal abstract class OrderedAccumulator : Accumulator
 {
     protected OrderedAccumulator(ProducerMethod product)
         : base(product) => Code.Line("""
+            // A bit for each column that has a term; above those a bit for each word, and again.
             long middles = (words + 63) >> 6, tops = (middles + 63) >> 6;
             var seen = (ulong*)work.Get(Workspace.Area.Touched, words + middles + tops, 8);
             ulong* middle = seen + words, top = middle + middles;

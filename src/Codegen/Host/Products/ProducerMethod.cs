@@ -88,6 +88,11 @@ internal sealed class ProducerMethod : IDisposable
     /// </summary>
     public void Rows(Action body)
     {
+        if (!Method.IsVector)
+        {
+            Code.Phase("Take rows until there is enough to fill the cache.");
+        }
+
         using var loop = Method.Rows(HasRoom);
         if (list is null)
         {

@@ -62,7 +62,7 @@ internal static class Pull
 
                 using var words = walk.Words();
                 code.Line(skipsEmpty ? "todo &= occupied[word];\ntouched++;" : "touched++;");
-                if (variant.Has(Traits.BestNeighbours) && walk.Visited(producer.Mask) == Terms.True)
+                if (variant.Has(Traits.BestNeighbours) && walk.Visited(producer.Mask) == Term.True)
                 {
                     TryBestNeighbours(product, walk);
                 }

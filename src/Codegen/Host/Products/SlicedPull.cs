@@ -30,7 +30,7 @@ internal static class SlicedPull
         code.Line(!ReadsVector(kernel, producer) ? ""
             : ranked ? $"var vector = ({element}*)launch.RankedValues;"
             : $"var vector = {product.Left.Values};");
-        code.Line(ranked && producer.Multiply.Mentions(term => term == Terms.Inner)
+        code.Line(ranked && producer.Multiply.Mentions(term => term == Term.Inner)
             ? "var columnOf = slices.Ranks.Columns;"
             : "");
         var lanes = GatherLanes(kernel, producer);
@@ -48,7 +48,7 @@ internal static class SlicedPull
             using (code.Block(
                 "for (SlicedRows.Chunk* chunk = slices.Chunks(window), stop = chunk + slices.ChunkCount(window); chunk < stop; chunk++)"))
             {
-                code.Line(producer.Mask == Terms.True ? "" : "if (!SlicedRows.IsWanted(chunk, madeBits)) continue;");
+                code.Line(producer.Mask == Term.True ? "" : "if (!SlicedRows.IsWanted(chunk, madeBits)) continue;");
                 code.Line($"long at = chunk->Start, even = at + (long)chunk->Width * {SlicedRows.Lanes};");
                 Interleaved(product, lanes);
                 Tails(product);

@@ -47,7 +47,7 @@ internal sealed class TermList
     /// <summary>Writes <c>Sift</c>, if there is anything to sift by.</summary>
     public static void WriteSift(CodeWriter code, Specialization kernel, Producer producer)
     {
-        if (Sieve(kernel, producer) is var sieve && sieve == Terms.True)
+        if (Sieve(kernel, producer) is var sieve && sieve == Term.True)
         {
             return;
         }
@@ -81,7 +81,7 @@ internal sealed class TermList
 
         // A term that may throw or is dear is formed only if it is wanted.
         var admit = producer.Multiply.IsRisky
-            ? Terms.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask))
+            ? Term.And(producer.Filter, Expansion.Testable(method.Kernel, producer.Mask))
             : producer.Filter;
         Expansion.OpenProbes(method, admit);
         Expansion.ForEachRow(method, producer, () =>
@@ -103,21 +103,21 @@ internal sealed class TermList
     }
 
     public void Sift() =>
-        code.Line(Sieve(method.Kernel, producer) == Terms.True ? "" : $"listedCount = Sift({Arguments});");
+        code.Line(Sieve(method.Kernel, producer) == Term.True ? "" : $"listedCount = Sift({Arguments});");
 
     /// <summary>The test of a listed term, which is argument 0.</summary>
     private static Term Sieve(Specialization kernel, Producer producer) => producer.Multiply.IsRisky
-        ? Terms.True
+        ? Term.True
         : Expansion.Testable(
-            kernel, Terms.And(producer.Mask, kernel.IsIso(producer) ? producer.Limit.Apply(producer.Multiply) : producer.Limit));
+            kernel, Term.And(producer.Mask, kernel.IsIso(producer) ? producer.Limit.Apply(producer.Multiply) : producer.Limit));
 
     /// <summary>The multiplication, with the inner index as an argument, which lanes can hold.</summary>
-    private Term LaneTerm => producer.Multiply.Replace(term => term == Terms.Inner ? Terms.Argument(0, typeof(long)) : null);
+    private Term LaneTerm => producer.Multiply.Replace(term => term == Term.Inner ? Term.Argument(0, typeof(long)) : null);
 
     private Lanes? RowLanes()
     {
-        var column = Terms.Argument(1, typeof(int));
-        var lanes = method[producer.Right].Layout is { IsDense: false, Wide: false } && producer.Filter == Terms.True &&
+        var column = Term.Argument(1, typeof(int));
+        var lanes = method[producer.Right].Layout is { IsDense: false, Wide: false } && producer.Filter == Term.True &&
             !producer.Multiply.IsRisky && (iso || producer.Multiply.Type != typeof(bool))
             ? Lanes.For(iso ? [column] : [column, LaneTerm], method.Kernel.IsInvariant, term => term.Kind == TermKind.Value)
             : null;

@@ -46,7 +46,7 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
         Code.Line(Iso ? "" : $"{Row}[j] = {printer.Print(Value).Bare};");
         if (HasBits && !ByWord)
         {
-            var present = Present == Terms.True ? "1" : Snippet.Call("Bitwise.Bit", printer.Print(Present));
+            var present = Present == Term.True ? "1" : Snippet.Call("Bitwise.Bit", printer.Print(Present));
             Code.Line(Walk.Sweeps
                 ? $"{Name}Word |= (ulong){present} << bit;"
                 : $"{Name}Count += Bitwise.Put({RowBits}, j, {present});");
@@ -70,5 +70,5 @@ internal sealed class DenseSink(KernelMethod method, RowWalk walk, int number) :
         {RowBits}[word] = {Name}Word;
         """);
 
-public override void End() => Code.Line(HasBits ? $"{Tally} += {Name}Count;" : "");
+    public override void End() => Code.Line(HasBits ? $"{Tally} += {Name}Count;" : "");
 }

@@ -20,7 +20,7 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
     /// <summary>A sum of equal integers is a product with a count, which needs no visit to the entries.</summary>
     private bool Counts =>
         Fold is { IsSum: true, StartIsNeutral: true } && Types.IsInteger(Fold.Type) && Method.Kernel.IsInvariant(Sink.Value) &&
-        (ByWord || (Walk.SoleDriver is not null && Present == Terms.True));
+        (ByWord || (Walk.SoleDriver is not null && Present == Term.True));
 
     private ListWriter? List => PerRow && Method.Variant.Has(Traits.AppendFolds) ? new(Code, Name, "long", Type) : null;
 
@@ -63,12 +63,12 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
 
     public override void Vector(TermPrinter printer)
     {
-        Code.Line($"ulong {Name}Mask = live{(Present == Terms.True ? "" : $" & {printer.Print(Present)}")};");
+        Code.Line($"ulong {Name}Mask = live{(Present == Term.True ? "" : $" & {printer.Print(Present)}")};");
         var value = printer.Print(Value);
         if (Fold.StartIsNeutral)
         {
             Code.Line($"{Name}Any |= {Name}Mask != 0;");
-            var padded = Sink.Present == Terms.True ? value : Where(Name + "Mask", value, StartLanes());
+            var padded = Sink.Present == Term.True ? value : Where(Name + "Mask", value, StartLanes());
             Method.Accumulate(Fold, Name + "Lanes", padded, lanes: true);
             return;
         }
@@ -104,7 +104,7 @@ internal sealed class FoldSink(KernelMethod method, RowWalk walk, int number) : 
     }
 
     private string AddCount(string count) =>
-        $"{Name} += ({Type}){(Sink.Value == Terms.Number(Fold.Type, 1) ? count : $"(({Type}){count} * {Method.Invariant(Sink.Value)})")};\n" +
+        $"{Name} += ({Type}){(Sink.Value == Term.Numeral(Fold.Type, 1) ? count : $"(({Type}){count} * {Method.Invariant(Sink.Value)})")};\n" +
         $"{Name}Any |= {count} != 0;";
 
     private Snippet Where(Snippet mask, Snippet then, Snippet otherwise) =>

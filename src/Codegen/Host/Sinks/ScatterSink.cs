@@ -39,7 +39,7 @@ internal sealed class ScatterSink(KernelMethod method, RowWalk walk, int number)
     {
         var (present, value, index) = (printer.Print(Needs[0]), printer.Print(Needs[1]), printer.Print(Needs[2]));
         using var wanted =
-            Code.If(Snippet.And(present, Sink.Index == Terms.Column ? Snippet.True : $"(ulong){index} < (ulong){Name}Size"));
+            Code.If(Snippet.And(present, Sink.Index == Term.Column ? Snippet.True : $"(ulong){index} < (ulong){Name}Size"));
         List?.Reserve("1");
         List?.Append(index, value);
         if (List is null)

@@ -22,7 +22,7 @@ internal sealed class Identities : Pass
             NodeKind.Mask when node[1] is { Kind: NodeKind.Complement, Inputs: [var inner] } &&
                 Pattern(inner).Kind == NodeKind.Empty => Only(0),
             NodeKind.Mask when Pattern(node[1]) == node[0] => Only(0),
-            NodeKind.Apply when node.Inputs.Count == 1 && node.Operator!.Body == Terms.Argument(0, node.Type) => Only(0),
+            NodeKind.Apply when node.Inputs.Count == 1 && node.Operator!.Body == Term.Argument(0, node.Type) => Only(0),
             NodeKind.Apply when node[0].Kind == NodeKind.Spread && !node.Operator!.UsesPosition && !node.Operator.Body.IsRisky =>
                 node.With(new Operation(NodeKind.Spread, node.Type, node.Rank),
                     Node.Create(NodeKind.Apply, node.Operator, [node[0][0], .. node.Inputs.Skip(1)])),

@@ -11,7 +11,7 @@ internal sealed class MaskFirst : Pass
     /// </summary>
     private const long SpareRows = 4096;
 
-public override string Name => "mask-first";
+    public override string Name => "mask-first";
 
     public override Node? Rewrite(Node node, PassContext context)
     {

@@ -7,6 +7,7 @@ namespace Fusion.Planning;
 /// </summary>
 internal sealed class ReadFusion : Pass
 {
+    /// <summary>A longer operator costs more at each read than storing its results once.</summary>
     private const int MostTerms = 12;
 
     public override string Name => "read-fusion";
@@ -30,15 +31,15 @@ internal sealed class ReadFusion : Pass
         }
 
         var (multiply, source) = (product.Operator!, factor[0]);
-        var (row, column) = side == 0 ? (Terms.Row, Terms.Inner) : (Terms.Inner, Terms.Column);
+        var (row, column) = side == 0 ? (Term.Row, Term.Inner) : (Term.Inner, Term.Column);
         (row, column) = transposed ? (column, row) : (row, column);
-        var entry = Terms.Argument(side, source.Type);
+        var entry = Term.Argument(side, source.Type);
         var read = factor.Operator.Body.Replace(term => term.Kind switch
         {
             TermKind.Row => row,
             TermKind.Column => column,
             TermKind.Argument when term.Number == 0 => Arithmetic.Cast(entry, term.Type),
-            TermKind.Argument => Terms.Argument(multiply.Inputs.Length + term.Number - 1, term.Type),
+            TermKind.Argument => Term.Argument(multiply.Inputs.Length + term.Number - 1, term.Type),
             _ => null,
         });
         var value = factor.Kind == NodeKind.Apply ? read : entry;
@@ -46,15 +47,15 @@ internal sealed class ReadFusion : Pass
             term.Kind == TermKind.Argument && term.Number == side ? Arithmetic.Cast(value, term.Type) : null);
         Type[] types = [.. multiply.Inputs, .. factor.Operator.Inputs[1..]];
         types[side] = source.Type;
-        var filter = Terms.And(
-            Substitute(product.Operation.Filter ?? Terms.True), factor.Kind == NodeKind.Select ? read : Terms.True);
+        var filter = Term.And(
+            Substitute(product.Operation.Filter ?? Term.True), factor.Kind == NodeKind.Select ? read : Term.True);
         Node[] inputs = [.. product.Inputs.Take(multiply.Inputs.Length), .. factor.Inputs.Skip(1),
             .. product.Inputs.Skip(multiply.Inputs.Length)];
         inputs[side] = transposed ? source.Transposed() : source;
         var operation = product.Operation with
         {
             Operator = new(new(null, Substitute(multiply.Body), types, [])),
-            Filter = filter == Terms.True ? null : filter,
+            Filter = filter == Term.True ? null : filter,
             Marks = product.Operation.Marks & ~Marks.Distributive,
         };
         return product.With(operation, inputs);

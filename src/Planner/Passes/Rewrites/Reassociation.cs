@@ -6,6 +6,11 @@ namespace Fusion.Planning;
 /// </summary>
 internal sealed class Reassociation : Pass
 {
+    /// <summary>
+    /// Estimates are rough, so a chain is multiplied from the left unless the other way is this many times cheaper.
+    /// </summary>
+    private const double LeastGain = 2;
+
     public override string Name => "reassociation";
 
     public override Node? Rewrite(Node node, PassContext context)
@@ -24,7 +29,7 @@ internal sealed class Reassociation : Pass
         {
             Node ab = inner.With(a, b), bc = inner.With(b, c), left = inner.With(ab, c), right = inner.With(a, bc);
             return data => costs.ProductCost(ab, data) + costs.ProductCost(left, data) <=
-                2 * (costs.ProductCost(bc, data) + costs.ProductCost(right, data));
+                LeastGain * (costs.ProductCost(bc, data) + costs.ProductCost(right, data));
         }
 
         // With products on both sides, regrouping one would be judged without the other's cost.

@@ -26,10 +26,10 @@ internal abstract class Dot(ProducerMethod product)
 
     /// <summary>Whether the sum is just the size of the intersection, times a constant.</summary>
     public static bool CanCount(Specialization kernel, Producer producer) =>
-        producer is { Add.IsSum: true } && producer.Filter == Terms.True && kernel.HasEqualTerms(producer) &&
+        producer is { Add.IsSum: true } && producer.Filter == Term.True && kernel.HasEqualTerms(producer) &&
         (producer.StructureOnly || producer.Multiply.Kind != TermKind.Constant) &&
         (Types.IsInteger(producer.Multiply.Type) || kernel.Spec.ReorderFloats ||
-            producer.Multiply == Terms.Number(producer.Multiply.Type, 1));
+            producer.Multiply == Term.Numeral(producer.Multiply.Type, 1));
 
     /// <summary>Whether the first term found is the answer.</summary>
     public static bool StopsAtFirst(Specialization kernel, Producer producer) =>
@@ -74,7 +74,7 @@ internal abstract class Dot(ProducerMethod product)
     protected void SumHits()
     {
         var (type, term) = (product.Type, product.Producer.Multiply);
-        var isOne = Types.IsReal(term.Type) && term == Terms.Number(term.Type, 1);
+        var isOne = Types.IsReal(term.Type) && term == Term.Numeral(term.Type, 1);
         Code.Line(
             $"var sum = ({type}){(isOne ? "hits" : $"(({type})hits * {product.Method.Invariant(term)})")};\nbool found = hits != 0;");
     }
@@ -129,7 +129,7 @@ internal abstract class Dot(ProducerMethod product)
         }
         else if (producer is { EarlyExit: true, Add.Terminal: { } terminal })
         {
-            var done = Arithmetic.Compare(TermKind.Equal, Terms.Argument(0, terminal.Type), terminal);
+            var done = Arithmetic.Compare(TermKind.Equal, Term.Argument(0, terminal.Type), terminal);
             Code.Line(
                 $"if ({method.Printer(term => term.Kind == TermKind.Argument ? Snippet.Name("sum") : null).Print(done).Bare}) break;");
         }
@@ -140,7 +140,7 @@ internal abstract class Dot(ProducerMethod product)
 internal sealed class ProbingDot(ProducerMethod product) : Dot(product)
 {
     /// <summary>Whether a missing left entry can stand in as the identity, so that testing its bit needs no branch.</summary>
-    private bool Blends => Left.IsBitmap && !Product.Iso && Product.Producer.Filter == Terms.True &&
+    private bool Blends => Left.IsBitmap && !Product.Iso && Product.Producer.Filter == Term.True &&
         Product.Producer is { Add: { IsAny: false, StartIsNeutral: true }, Multiply: { IsRisky: false, Type: var type } } &&
         Types.IsReal(type) && Types.SizeOf(type) >= sizeof(int);
 

@@ -86,15 +86,18 @@ internal sealed class MarkingDot : Dot
         {
             using var kept = Code.If(
                 $"{Right.Length.Bare} >= {RowBitmaps.LeastEntries} && bitmapStarts[j + 1] - bitmapStarts[j] is > 0 and var span");
+            Code.Comment("This right row is kept as a bitmap too: intersect by words.");
             bitmap();
         }
 
         using (Code.Block($"{(hasBitmaps ? "else " : "")}if ({Right.Length.Bare} > {Thresholds.GallopRatio} * {LeftLength})"))
         {
+            Code.Comment("The right row is far longer: search it for each entry of the left.");
             Gallop(Left, Right, searchHit);
         }
 
         using var otherwise = Code.Block("else");
+        Code.Comment("Scan the right row against the marks.");
         scan();
     }
 

@@ -2,38 +2,26 @@ using System.Reflection;
 
 namespace Fusion.Codegen;
 
-/// <summary>Makes terms, folding what is known. Folding presence is what turns one body into each format's code.</summary>
-internal static class Terms
+// The factories fold what is known. Folding presence is what turns one body into each format's code.
+internal sealed partial class Term
 {
-    public static Term True { get; } = Constant(true);
+    public static Term Constant(object value) => Of(TermKind.Constant, value.GetType(), value);
 
-    public static Term False { get; } = Constant(false);
-
-    public static Term Row { get; } = Term.Of(TermKind.Row, typeof(long), null);
-
-    public static Term Column { get; } = Term.Of(TermKind.Column, typeof(long), null);
-
-    public static Term Inner { get; } = Term.Of(TermKind.Inner, typeof(long), null);
-
-    public static Term Admitted { get; } = Term.Of(TermKind.Admitted, typeof(bool), null);
-
-    public static Term Constant(object value) => Term.Of(TermKind.Constant, value.GetType(), value);
-
-    public static Term Number(Type type, int value) => Constant(Types.Number(type, value));
+    public static Term Numeral(Type type, int value) => Constant(Types.Number(type, value));
 
     public static Term Default(Type type) =>
         Constant(System.Runtime.CompilerServices.RuntimeHelpers.GetUninitializedObject(type));
 
-    public static Term Argument(int number, Type type) => Term.Of(TermKind.Argument, type, number);
+    public static Term Argument(int number, Type type) => Of(TermKind.Argument, type, number);
 
-    public static Term Present(int operand, params Term[] index) => Term.Of(TermKind.Present, typeof(bool), operand, index);
+    public static Term Present(int operand, params Term[] index) => Of(TermKind.Present, typeof(bool), operand, index);
 
-    public static Term Value(int operand, Type type, params Term[] index) => Term.Of(TermKind.Value, type, operand, index);
+    public static Term Value(int operand, Type type, params Term[] index) => Of(TermKind.Value, type, operand, index);
 
-    public static Term Position(Term index) => Term.Of(TermKind.Position, typeof(long), null, Convert(index, typeof(long)));
+    public static Term Position(Term index) => Of(TermKind.Position, typeof(long), null, Convert(index, typeof(long)));
 
     public static Term Not(Term a) =>
-        a == True ? False : a == False ? True : a.Kind == TermKind.Not ? a[0] : Term.Of(TermKind.Not, a.Type, null, a);
+        a == True ? False : a == False ? True : a.Kind == TermKind.Not ? a[0] : Of(TermKind.Not, a.Type, null, a);
 
     public static Term And(Term a, Term b) => Junction(TermKind.And, False, a, b);
 
@@ -43,22 +31,22 @@ internal static class Terms
     {
         TermKind.And => And(a, b),
         TermKind.Or => Or(a, b),
-        TermKind.Equal or TermKind.NotEqual or TermKind.Less or TermKind.LessOrEqual => Term.Of(kind, typeof(bool), null, a, b),
-        _ => Term.Of(kind, a.Type, null, a, b),
+        TermKind.Equal or TermKind.NotEqual or TermKind.Less or TermKind.LessOrEqual => Of(kind, typeof(bool), null, a, b),
+        _ => Of(kind, a.Type, null, a, b),
     };
 
-    public static Term Convert(Term a, Type type) => a.Type == type ? a : Term.Of(TermKind.Convert, type, null, a);
+    public static Term Convert(Term a, Type type) => a.Type == type ? a : Of(TermKind.Convert, type, null, a);
 
     public static Term Conditional(Term test, Term then, Term otherwise) =>
         test == True || then == otherwise ? then
         : test == False ? otherwise
         : then.Type == typeof(bool) && !then.IsRisky && !otherwise.IsRisky ? Or(And(test, then), And(Not(test), otherwise))
-        : Term.Of(TermKind.Conditional, then.Type, null, test, then, otherwise);
+        : Of(TermKind.Conditional, then.Type, null, test, then, otherwise);
 
     public static Term Guard(Term present, Term value) =>
         !value.IsRisky ? value : present == False
             ? Default(value.Type)
-            : Term.Of(TermKind.Guard, value.Type, null, present, value);
+            : Of(TermKind.Guard, value.Type, null, present, value);
 
     public static Term Call(MethodBase method, params Term[] arguments)
     {
@@ -68,11 +56,11 @@ internal static class Terms
             TypeNames.Require(argument.Type);
         }
 
-        return Term.Of(TermKind.Call, (method as MethodInfo)?.ReturnType ?? method.DeclaringType!, method, arguments);
+        return Of(TermKind.Call, (method as MethodInfo)?.ReturnType ?? method.DeclaringType!, method, arguments);
     }
 
     public static Term Member(Term owner, MemberInfo member) =>
-        Term.Of(TermKind.Member, (member as FieldInfo)?.FieldType ?? ((PropertyInfo)member).PropertyType, member, owner);
+        Of(TermKind.Member, (member as FieldInfo)?.FieldType ?? ((PropertyInfo)member).PropertyType, member, owner);
 
     public static Term Rebuild(Term term, Term[] arguments) => arguments.AsSpan().SequenceEqual(term.Arguments)
         ? term
@@ -82,7 +70,7 @@ internal static class Terms
             TermKind.And or TermKind.Or => Binary(term.Kind, arguments[0], arguments[1]),
             TermKind.Conditional => Conditional(arguments[0], arguments[1], arguments[2]),
             TermKind.Guard => Guard(arguments[0], arguments[1]),
-            _ => Term.Of(term.Kind, term.Type, term.Data, arguments),
+            _ => Of(term.Kind, term.Type, term.Data, arguments),
         };
 
     private static Term Junction(TermKind kind, Term absorbing, Term a, Term b)
@@ -95,7 +83,7 @@ internal static class Terms
         var neutral = absorbing == True ? False : True;
         return a == neutral ? b : b == neutral || a == b
             ? a
-            : Absorb(kind, a, b) ?? Absorb(kind, b, a) ?? Term.Of(kind, a.Type, null, a, b);
+            : Absorb(kind, a, b) ?? Absorb(kind, b, a) ?? Of(kind, a.Type, null, a, b);
     }
 
     private static bool Negates(Term a, Term b) => a.Kind == TermKind.Not && a[0] == b;
