@@ -19,6 +19,15 @@ public sealed class SparsityTests : IDisposable
         Assert.Equal([(7, 13), (9, 16)], a.MxM(a.T, Ring).Diagonal(0).Wait().Entries());
     }
 
+    /// <summary>The product of two transposes is computed transposed, and there the diagonal below is the one above.</summary>
+    [Fact]
+    public void ForADiagonalBelowThatOfATransposedProduct()
+    {
+        using var a = Matrix.FromEntries<int>(5, 7, [4], [6], [5], context: context);
+        using var b = Matrix.FromEntries<int>(6, 5, [5, 3], [4, 4], [2, 3], context: context);
+        Assert.Equal([(6, 5, 10)], a.T.MxM(b.T, Ring).Select(IndexOp.Diagonal(-1)).Wait().Entries());
+    }
+
     [Fact]
     public void ForAFilledVectorThatIsNotVastButForTheBudget()
     {

@@ -59,8 +59,17 @@ public class Operator : IEquatable<Operator>
 
     internal Operator WithoutCaptured => Captured.Length == 0 ? this : new(AsDefined with { Captured = [] });
 
-    /// <summary>The operator for transposed operands: rows and columns trade places.</summary>
-    internal Operator Mirrored => !UsesPosition ? this : mirrored ??= With(Body.Replace(Mirror));
+    /// <summary>
+    /// The operator for transposed operands: rows and columns trade places. Passes know an operator by its name.
+    /// </summary>
+    internal Operator Mirrored => !UsesPosition ? this : mirrored ??= new(AsDefined with
+    {
+        Name = name is null ? null : "mirrored " + name,
+        Body = Body.Replace(Mirror),
+    })
+    {
+        mirrored = this,
+    };
 
     /// <summary>The operator with its two operands exchanged.</summary>
     internal Operator Swapped => swapped ??= Properties.HasFlag(OperatorProperties.Commutative) && Inputs[0] == Inputs[1]
