@@ -11,6 +11,12 @@ internal static class Pull
         LongRows.WritePrepare(code, kernel, producer);
         using var product = new ProducerMethod(
             code, kernel, producer, "a dot product for each position that the mask admits", variant.MaskDrivers);
+        if (variant.MaskDrivers == 0 && !variant.Has(Traits.Sweep))
+        {
+            product.Rows(() => code.Comment("The mask admits nothing."));
+            return;
+        }
+
         var (walk, dot) = (new RowWalk(product.Method, producer.Mask, variant.MaskDrivers, []), Dot.For(product));
         var skipsEmpty = walk.Sweeps && product.Right.Layout.Format == StorageFormat.Sparse;
         var prefetches = variant.Has(Traits.Prefetch) && product.Right.Layout.Format == StorageFormat.Sparse &&
