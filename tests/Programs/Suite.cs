@@ -14,6 +14,9 @@ public enum Cases
     /// </summary>
     Loops,
 
+    /// <summary>Repeated products of one skewed graph of medium size.</summary>
+    Graphs,
+
     /// <summary>One call of the C API with a random mask, accumulator, descriptor and formats.</summary>
     Operations,
 
@@ -112,6 +115,7 @@ public sealed record Suite(int Seed)
             Cases.Programs => new ProgramGenerator(scope).Program(),
             Cases.Chains => new ChainGenerator(scope).Program(form),
             Cases.Loops => new LoopGenerator(scope).Program(),
+            Cases.Graphs => new GraphGenerator(scope).Program(form),
             Cases.Operations => new ProgramGenerator(scope).Operation(form),
             _ => ReadOnce(scope, operators![form](scope)),
         };

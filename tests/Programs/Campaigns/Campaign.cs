@@ -74,7 +74,9 @@ public sealed class Campaign(int seed)
         BoundsChecker.RequireClean();
     }
 
-    public override string ToString() => $"{Shapes} shapes, {Executions} executions, {_kernels} kernels compiled";
+    public override string ToString() =>
+        $"{Shapes} shapes, {Executions} executions, {_kernels} kernels compiled" +
+        (_coverage.Missing is [_, ..] missing && Patience > 0 ? $"; not yet exercised: {string.Join("; ", missing)}" : "");
 
     private void Work()
     {

@@ -9,6 +9,11 @@ internal sealed record Trial(Suite Suite, ContextOptions Options)
     /// <summary>Far too little for a value at every position of a vast dimension.</summary>
     private const long SmallBudget = 32 << 20;
 
+    /// <summary>
+    /// Graphs take one turn in so many. They have few shapes, and are there to reach the kernels for large pulls.
+    /// </summary>
+    private const int GraphsApart = 20;
+
     /// <summary>Shapes take these in turn. Loops are the rarest, because their large kernels are slow to compile.</summary>
     private static readonly (Cases Cases, Scale Scale, int Share)[] Mixture =
     [
@@ -56,7 +61,9 @@ internal sealed record Trial(Suite Suite, ContextOptions Options)
     /// </summary>
     public static Trial Of(int seed, int shape, int deepDataSets)
     {
-        var (cases, scale, share, place) = Turns[shape % Turns.Length];
+        var (cases, scale, share, place) = shape % GraphsApart == 1
+            ? (Cases.Graphs, Scale.Medium, Turns.Length / GraphsApart, shape % Turns.Length / GraphsApart)
+            : Turns[shape % Turns.Length];
         var dice = new Dice(3, ((long)seed << 24) + shape);
         var suite = new Suite(seed + (int)scale)
         {
@@ -75,7 +82,9 @@ internal sealed record Trial(Suite Suite, ContextOptions Options)
             Threads = scale == Scale.Medium ? 2 : 1,
             Blocking = cases != Cases.Loops && dice.Chance(10),
             ReorderFloats = dice.Chance(90),
-            Direction = scale == Scale.Vast ? Direction.Auto : dice.Pick(Direction.Auto, Direction.Push, Direction.Pull),
+            Direction = scale == Scale.Vast ? Direction.Auto
+                : cases == Cases.Graphs && dice.Chance(70) ? Direction.Pull
+                : dice.Pick(Direction.Auto, Direction.Push, Direction.Pull),
             CostModel = dice.Chance(30) ? new Gathering() : new CostModel(),
             MemoryBudget = scale == Scale.Vast ? SmallBudget : long.MaxValue,
             Thresholds = scale == Scale.Medium ? Lowered : Thresholds.Default,
