@@ -11,21 +11,21 @@ internal sealed class GraphGenerator(Scope scope)
 
     public TestProgram Program(int form)
     {
-        var (type, order, searches) =
-            (scope.Form.Pick(typeof(long), typeof(double)), scope.Data.Dimensions(Scale.Medium, 0)[2], form % 3 == 0);
+        var (type, searches) = (scope.Form.Pick(typeof(long), typeof(double)), form % 3 == 0);
+        var order = scope.Data.Dimensions(Scale.Medium, 0)[2];
         var graph = Graph(type, order, hasHub: form % 2 == 1);
         var vector = scope.Declare(type, Shape.Of(order), () => Number(type), searches ? Layout.Bitmap : Layout.Full);
         var (add, multiply) = searches ? ("Any", "Pair") : scope.Form.Pick(("Plus", "Times"), ("Min", "Plus"), ("Plus", "Minus"));
-        var product =
-            new Term(Op.Product, type, vector.Shape, searches || scope.Form.Chance(50) ? [vector, graph] : [graph, vector])
+        Term[] factors = searches || scope.Form.Chance(50) ? [vector, graph] : [graph, vector];
+        var product = new Term(Op.Product, type, vector.Shape, factors)
         {
             Monoid = new(add, type),
             Operator = new(multiply, type),
         };
         Term Total(string monoid) => new(Op.Reduce, type, Shape.Scalar, vector) { Monoid = new(monoid, type) };
         var spread = new Term(Op.Infix, type, Shape.Scalar, Total("Max"), Total("Min")) { Operator = new("Minus", type) };
-        return new(scope.Declarations,
-            [.. Enumerable.Repeat(product, Rounds).Append(spread).Select(value => new Statement(Verb.Read, null, value))]);
+        var reads = Enumerable.Repeat(product, Rounds).Append(spread).Select(value => new Statement(Verb.Read, null, value));
+        return new(scope.Declarations, [.. reads]);
     }
 
     /// <summary>Small whole numbers, so that every sum is exact in any order.</summary>
