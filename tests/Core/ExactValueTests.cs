@@ -4,6 +4,23 @@ namespace Fusion.Core.Tests;
 
 public abstract class ExactValueTests(bool blocking) : InBothModes(blocking)
 {
+    [Fact]
+    public void ATruthValueOwesNothingToWhatLayWhereThereWasNoEntry()
+    {
+        using var own = new Context(new() { Device = Device.Host });
+
+        // The pool hands this memory out again.
+        var litter =
+            Enumerable.Range(0, 16).Select(_ => Vector.FromDense<byte>([.. Enumerable.Repeat((byte)8, 9), 6], own)).ToList();
+        litter.ForEach(vector => vector.Dispose());
+        using var old = Vector.FromEntries<bool>(10, [1, 2], [false, true], context: own);
+        using var update = Vector.FromEntries<bool>(10, [7, 8], [false, true], context: own);
+        old.Assign(update, mask: update.Values);
+
+        Assert.Equal([0, 1, 1], old.Entries()
+            .Select(entry => (int)System.Runtime.CompilerServices.Unsafe.BitCast<bool, byte>(entry.Value)));
+    }
+
     [Theory]
     [InlineData(long.MaxValue - 1, long.MaxValue, 0, 0, false)]
     [InlineData(long.MaxValue - 1, long.MaxValue, 0, 1, true)]

@@ -34,6 +34,7 @@ internal sealed class Reader(CodeWriter code, string name, Type type, Layout lay
     public void Declare(string source, bool values)
     {
         HasValueArray = values && !layout.Iso;
+        var asTruth = type == typeof(bool) ? " != 0" : "";
         code.Let($"""
             long {Columns} = {source}.Columns;
             long {name}Slots = {source}.Slots;
@@ -43,7 +44,7 @@ internal sealed class Reader(CodeWriter code, string name, Type type, Layout lay
             var {name}Bits = {source}.Bits;
             """);
         code.Let(!values ? "" : layout.Iso
-            ? $"var {name}Value = *({code.Name(type)}*){source}.Values;"
+            ? $"var {name}Value = *({(type == typeof(bool) ? "byte" : code.Name(type))}*){source}.Values{asTruth};"
             : $"var {Values} = ({code.Name(type)}*){source}.Values;");
     }
 
@@ -63,7 +64,12 @@ internal sealed class Reader(CodeWriter code, string name, Type type, Layout lay
     /// <summary>The value at the cursor of a compressed row, or at a column of a dense one.</summary>
     public Snippet Value(string column) => ValueAt(!layout.IsDense ? At : isOneRow ? column : $"{name}Row + {column}");
 
-    public Snippet ValueAt(string position) => layout.Iso ? Snippet.Name(name + "Value") : $"{Values}[{position}]";
+    /// <summary>
+    /// Where there is no entry a byte may be anything, and "true | 8" is no bool. So a truth value is made 0 or 1.
+    /// </summary>
+    public Snippet ValueAt(string position) => layout.Iso ? Snippet.Name(name + "Value")
+        : type == typeof(bool) ? Snippet.Operation($"((byte*){Values})[{position}] != 0")
+        : $"{Values}[{position}]";
 
     /// <summary>Whether the open dense row has an entry at a column.</summary>
     public Snippet Has(string column) => IsBitmap ? $"Bitwise.Test({RowBits}, {column})" : Snippet.True;
